@@ -1,0 +1,299 @@
+//! Turns a scope's voltages into steps, with the hysteresis of the module's own input levels.
+//!
+//! A step is dated by the first sample past the threshold, so that its uncertainty is that of a logic analyzer at the
+//! same rate. The interpolated crossing rides along in its [`Ramp`] and gives the values that are reported.
+
+use std::ops::ControlFlow::Continue;
+
+use super::{Chunk, Edge};
+use crate::capture::{BATCH, Flow, Level, Levels, Net, Pin, Pins, Ramp, Sink, Step, Wires, Wiring};
+use crate::time::{Instant, Ticks};
+use crate::volts::Volts;
+
+/// Where one line counts as low and as high.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Thresholds {
+    pub low: Volts,
+    pub high: Volts,
+}
+
+impl Thresholds {
+    fn middle(self) -> Volts {
+        self.low.towards(self.high, 50)
+    }
+}
+
+/// How to read a capture's analog pins.
+#[derive(Clone, Debug)]
+pub struct Calibration {
+    /// The module's VIL and VIH.
+    pub input: Thresholds,
+    /// For each analog pin. They are narrower than `input` for a line that never gets that far.
+    pub lines: Vec<(Pin, Thresholds)>,
+    /// Where the supply is good, and the wait after power-on begins.
+    pub supply_ready: Volts,
+    /// A bump on an enable this soon after its fall is that edge ringing.
+    pub ringing: Ticks,
+    /// Values are samples of a continuous wave, not levels held until the next change.
+    pub is_continuous: bool,
+}
+
+/// What only a scope can tell.
+#[derive(Clone, Copy, Debug)]
+pub enum Observation {
+    /// The settled voltage of each analog pin at the strobe that follows, and the last row with the enable high.
+    Voltages {
+        volts: [Option<Volts>; 16],
+        row: Edge,
+    },
+    /// An enable leaves one input level and reaches the other.
+    Slope {
+        from: Edge,
+        to: Edge,
+        rises: bool,
+    },
+    /// An enable rises well above VIL, and goes back without reaching VIH.
+    Runt {
+        at: Edge,
+        peak: Volts,
+    },
+    SupplyReady(Edge),
+}
+
+struct Line {
+    pin: Pin,
+    net: Net,
+    thresholds: Thresholds,
+    volts: Option<Volts>,
+    /// The values of the rows before this one, newest first, back to the last edge.
+    recent: Vec<Volts>,
+    is_high: bool,
+    /// When the line last left its level, if it has not come back.
+    departure: Option<Edge>,
+    peak: Option<(Volts, Edge)>,
+    last_edge: Instant,
+    /// Volts times ticks, and ticks, since the line went high.
+    area: (i128, i128),
+}
+
+impl Line {
+    /// A median, so that noise on one sample is no bad level.
+    fn settled(&self, is_continuous: bool) -> Option<Volts> {
+        let mut recent = self.recent[..self.recent.len().min(if is_continuous { 5 } else { 1 })].to_vec();
+        recent.sort();
+        recent.get(recent.len() / 2).copied()
+    }
+}
+
+pub struct Digitiser<'a, D> {
+    calibration: &'a Calibration,
+    /// Holds the digital pins of a mixed capture too.
+    wires: Wires,
+    lines: Vec<Line>,
+    row: Option<Edge>,
+    previous_row: Option<Edge>,
+    /// Taken for each enable as it leaves its high level.
+    voltages: [Option<Observation>; 2],
+    awaits_supply: bool,
+    emitted: Levels,
+    chunk: Chunk,
+    drain: D,
+}
+
+impl<'a, D: FnMut(&mut Chunk) -> Flow> Digitiser<'a, D> {
+    pub fn new(wiring: &Wiring, calibration: &'a Calibration, drain: D) -> Self {
+        let line = |&(pin, thresholds): &(Pin, Thresholds)| {
+            Some(Line {
+                pin,
+                net: wiring.get(pin)?.net,
+                thresholds,
+                volts: None,
+                recent: Vec::new(),
+                is_high: false,
+                departure: None,
+                peak: None,
+                last_edge: Instant(-Instant::LIMIT),
+                area: (0, 0),
+            })
+        };
+        Self {
+            calibration,
+            wires: Wires::new(wiring),
+            lines: calibration.lines.iter().filter_map(line).collect(),
+            row: None,
+            previous_row: None,
+            voltages: [None; 2],
+            awaits_supply: false,
+            emitted: Levels::NOTHING_YET,
+            chunk: Chunk::default(),
+            drain,
+        }
+    }
+
+    /// Gives out what is left, and returns the capture's last time.
+    pub fn finish(mut self) -> Option<Instant> {
+        self.close_row();
+        let _ = (self.drain)(&mut self.chunk);
+        self.row.map(|row| row.time)
+    }
+
+    fn close_row(&mut self) {
+        let Some(row) = self.row else { return };
+        let mut arrivals: Vec<(usize, Ramp)> =
+            (0..self.lines.len()).filter_map(|line| Some((line, self.follow(line, row)?))).collect();
+        // Nothing orders changes between the same two samples, so a strobe latches what was there before.
+        arrivals.sort_by_key(|&(line, _)| self.lines[line].is_high || !Pins::ENABLES.has(self.lines[line].pin));
+
+        if self.emitted != Levels::NOTHING_YET && self.emitted.falling(self.wires.levels).meets(Pins::ENABLES) {
+            self.observe(self.voltages_now());
+        }
+        for (line, ramp) in arrivals {
+            let Line { pin, is_high, .. } = self.lines[line];
+            if let Some(voltages) = enable_index(pin).filter(|_| !is_high).and_then(|index| self.voltages[index].take())
+            {
+                self.observe(voltages);
+            }
+            self.wires.levels.set(pin.mask(), Level::from_bit(is_high));
+            self.emit(row, ramp);
+        }
+        self.emit(row, Ramp::default());
+
+        for line in &mut self.lines {
+            if line.last_edge == row.time {
+                line.recent.clear();
+            }
+            line.recent.truncate(4);
+            line.recent.splice(..0, line.volts);
+        }
+        let supply = self.lines.iter().find(|line| line.pin == Pin::VDD).and_then(|line| line.volts);
+        if self.awaits_supply && supply.is_some_and(|volts| volts >= self.calibration.supply_ready) {
+            self.awaits_supply = false;
+            self.observe(Observation::SupplyReady(Edge { pins: Pin::VDD.mask(), ..row }));
+        }
+        self.previous_row = Some(row);
+    }
+
+    /// Moves one line on to this row. Returns the ramp of the edge that the row completes, if any.
+    fn follow(&mut self, index: usize, row: Edge) -> Option<Ramp> {
+        let line = &mut self.lines[index];
+        let (volts, thresholds, pin) = (line.volts?, line.thresholds, line.pin);
+        let row = Edge { pins: pin.mask(), ..row };
+        let Some(&previous) = line.recent.first() else {
+            line.is_high = volts >= thresholds.middle();
+            self.wires.levels.set(pin.mask(), Level::from_bit(line.is_high));
+            return None;
+        };
+        let is_continuous = self.calibration.is_continuous;
+        let lead = |threshold: Volts| match i64::from(volts.0 - previous.0) {
+            swing if swing != 0 && is_continuous => {
+                (i64::from(volts.0 - threshold.0) * 100 / swing).clamp(0, 100) as u8
+            }
+            _ => 0,
+        };
+        let (is_low, is_high) = (volts <= thresholds.low, volts >= thresholds.high);
+        let (is_home, has_arrived, home, target) = match line.is_high {
+            true => (is_high, is_low, thresholds.high, thresholds.low),
+            false => (is_low, is_high, thresholds.low, thresholds.high),
+        };
+        if line.is_high && line.departure.is_none() {
+            let held = i128::from(self.previous_row.map_or(0, |before| (row.time - before.time).0));
+            line.area = (line.area.0 + i128::from(previous.0) * held, line.area.1 + held);
+        }
+
+        if is_home {
+            let left = line.departure.take()?;
+            let (peak, at) = line.peak.take()?;
+            if peak >= self.calibration.input.middle() && left.time - line.last_edge > self.calibration.ringing {
+                self.observe(Observation::Runt { at, peak });
+            }
+            return None;
+        }
+        let is_leaving = line.departure.is_none();
+        let from =
+            *line.departure.get_or_insert(Edge { ramp: Ramp { end_lead: lead(home), ..Ramp::default() }, ..row });
+        if let Some(enable) = enable_index(pin) {
+            if !line.is_high && line.peak.is_none_or(|(peak, _)| volts > peak) {
+                line.peak = Some((volts, row));
+            } else if line.is_high && is_leaving {
+                self.voltages[enable] = Some(self.voltages_now());
+            }
+        }
+        has_arrived
+            .then(|| self.arrive(index, from, Edge { ramp: Ramp { end_lead: lead(target), ..Ramp::default() }, ..row }))
+    }
+
+    fn arrive(&mut self, index: usize, from: Edge, to: Edge) -> Ramp {
+        let line = &mut self.lines[index];
+        let is_stray = line.is_high && line.last_edge == Instant(-Instant::LIMIT);
+        (line.is_high, line.departure, line.peak, line.last_edge, line.area) =
+            (!line.is_high, None, None, to.time, (0, 0));
+        let (pin, rises) = (line.pin, line.is_high);
+        if Pins::ENABLES.has(pin) && line.thresholds == self.calibration.input && !is_stray {
+            self.observe(Observation::Slope { from, to, rises });
+        }
+        if pin == Pin::VDD {
+            self.awaits_supply = rises;
+        }
+        let length = u32::try_from((to.time - from.time).0).unwrap_or(u32::MAX);
+        Ramp { length, start_lead: from.ramp.end_lead, end_lead: to.ramp.end_lead }
+    }
+
+    /// An enable's level is its mean over the pulse, so that overshoot does not lift a weak one over VIH.
+    fn voltages_now(&self) -> Observation {
+        let mut volts = [None; 16];
+        for line in &self.lines {
+            volts[line.pin.index()] = match line.area {
+                (area, time @ 1..) if Pins::ENABLES.has(line.pin) => Some(Volts::from_micros(area / time)),
+                _ => line.settled(self.calibration.is_continuous),
+            };
+        }
+        Observation::Voltages { volts, row: self.previous_row.unwrap_or_default() }
+    }
+
+    fn observe(&mut self, observation: Observation) {
+        self.chunk.observations.push((self.chunk.steps.len(), observation));
+    }
+
+    fn emit(&mut self, row: Edge, ramp: Ramp) {
+        if self.wires.levels != self.emitted {
+            self.emitted = self.wires.levels;
+            self.chunk.steps.push(Step { time: row.time, offset: row.offset, levels: self.emitted, ramp });
+        }
+    }
+}
+
+fn enable_index(pin: Pin) -> Option<usize> {
+    [Pin::E1, Pin::E2].iter().position(|&enable| enable == pin)
+}
+
+impl<D: FnMut(&mut Chunk) -> Flow> Sink for Digitiser<'_, D> {
+    fn wants(&self, net: Net) -> bool {
+        self.wires.carry(net)
+    }
+
+    fn time(&mut self, time: Instant, offset: u64) -> Flow {
+        if self.row.is_some_and(|row| row.time == time) {
+            return Continue(());
+        }
+        self.close_row();
+        self.row = Some(Edge { time, offset, ..Edge::default() });
+        if self.chunk.steps.len() + self.chunk.observations.len() < BATCH {
+            return Continue(());
+        }
+        let flow = (self.drain)(&mut self.chunk);
+        self.chunk = Chunk::default();
+        flow
+    }
+
+    fn bit(&mut self, net: Net, level: Level) {
+        self.wires.set_bit(net, level);
+    }
+
+    fn vector(&mut self, net: Net, digits: &[u8]) {
+        self.wires.set_vector(net, digits);
+    }
+
+    fn volts(&mut self, net: Net, volts: Volts) {
+        self.lines.iter_mut().filter(|line| line.net == net).for_each(|line| line.volts = Some(volts));
+    }
+}

@@ -1,0 +1,257 @@
+//! From levels to strobes.
+//!
+//! [`Bus`] follows the parallel pins. Two front ends can stand before it: [`analog`] turns volts into steps, and
+//! [`backpack`] turns I2C traffic into the steps of a port expander's pins.
+
+pub mod analog;
+pub mod backpack;
+pub mod i2c;
+
+use crate::capture::{Batch, Levels, Pin, Pins, Ramp, Step};
+use crate::time::{Instant, Ticks};
+use analog::Observation;
+
+/// What travels from the reader to the bus.
+#[derive(Default)]
+pub struct Chunk {
+    pub steps: Batch,
+    /// Each comes just before the step with its index.
+    pub observations: Vec<(usize, Observation)>,
+}
+
+/// Some pins changing, and the place in the file that says so.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Edge {
+    pub time: Instant,
+    pub offset: u64,
+    pub ramp: Ramp,
+    pub pins: Pins,
+}
+
+/// One end of an edge. They differ only in an analog capture.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    /// The first sample past the threshold.
+    pub time: Instant,
+    /// How much earlier the threshold was crossed, in percent of the sample period.
+    pub lead: u8,
+}
+
+impl Edge {
+    #[inline]
+    fn of(step: &Step, pins: Pins) -> Self {
+        Self { time: step.time, offset: step.offset, ramp: step.ramp, pins }
+    }
+
+    /// When the old level is left.
+    #[inline]
+    pub fn start(&self) -> Moment {
+        Moment { time: Instant(self.time.0 - i64::from(self.ramp.length)), lead: self.ramp.start_lead }
+    }
+
+    /// When the new level is reached.
+    #[inline]
+    pub fn end(&self) -> Moment {
+        Moment { time: self.time, lead: self.ramp.end_lead }
+    }
+}
+
+/// One pulse of an enable, up to its fall.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Strobe {
+    /// 0 for E1, 1 for E2.
+    pub controller: usize,
+    /// `None` for a stray strobe: the enable was high from the start.
+    pub rise: Option<Edge>,
+    pub fall: Edge,
+    pub previous_rise: Option<Edge>,
+    pub previous_fall: Option<Edge>,
+    /// The levels just before the fall.
+    pub levels: Levels,
+    /// The last change of RS or R/W up to the rise.
+    pub address_before: Option<Edge>,
+    /// The first change of RS or R/W strictly inside the pulse.
+    pub address_inside: Option<Edge>,
+}
+
+impl Strobe {
+    #[inline]
+    pub fn is_read(&self) -> bool {
+        self.levels.high().has(Pin::RW)
+    }
+
+    #[inline]
+    pub fn is_status_read(&self) -> bool {
+        self.levels.high() & Pins::ADDRESS == Pin::RW.mask()
+    }
+
+    #[inline]
+    pub fn is_stray(&self) -> bool {
+        self.rise.is_none()
+    }
+}
+
+/// The recent history of the data lines.
+#[derive(Default)]
+pub struct DataLines {
+    high: Option<Edge>,
+    low: Option<Edge>,
+    /// Changes since an enable last rose for a read, each with whether DB7 fell in it.
+    pub replies: Vec<(Edge, bool)>,
+}
+
+impl DataLines {
+    const MOST_REPLIES: usize = 32;
+
+    /// The last change among `lines`, which are DB4-7 or all eight.
+    #[inline]
+    pub fn last_change(&self, lines: Pins) -> Option<&Edge> {
+        match &self.low {
+            Some(low) if lines.meets(Pins::LOW_DATA) && self.high.is_none_or(|high| high.time < low.time) => Some(low),
+            _ => self.high.as_ref(),
+        }
+    }
+}
+
+/// Receives what happens on the bus. Within one timestamp, strobes come first.
+pub trait Events {
+    fn strobe(&mut self, strobe: &Strobe, data: &DataLines);
+    /// RS, R/W, data lines or the backlight changed to `levels`.
+    fn change(&mut self, edge: &Edge, levels: Levels);
+    fn power(&mut self, edge: &Edge, is_on: bool);
+}
+
+pub struct Bus {
+    levels: Levels,
+    /// An enable that has never been low has no rise.
+    seen_low: Pins,
+    is_powered: bool,
+    has_supply_pin: bool,
+    address: Option<Edge>,
+    data: DataLines,
+    pulses: [Strobe; 2],
+    last_time: Instant,
+    /// The least time between two steps.
+    pub shortest_gap: Ticks,
+    /// Strobes that no controller saw, because VDD was off.
+    pub unpowered_strobes: u64,
+}
+
+impl Bus {
+    const WATCHED: Pins = Pins(Pins::DATA.0 | Pins::ADDRESS.0 | Pin::BACKLIGHT.mask().0);
+
+    pub fn new(present: Pins) -> Self {
+        Self {
+            levels: Levels::NOTHING_YET,
+            seen_low: Pins::NONE,
+            is_powered: true,
+            has_supply_pin: present.has(Pin::VDD),
+            address: None,
+            data: DataLines::default(),
+            pulses: Self::no_pulses(),
+            last_time: Instant(0),
+            shortest_gap: Ticks(i64::MAX),
+            unpowered_strobes: 0,
+        }
+    }
+
+    fn no_pulses() -> [Strobe; 2] {
+        [0, 1].map(|controller| Strobe { controller, ..Strobe::default() })
+    }
+
+    #[inline(always)]
+    pub fn step(&mut self, step: &Step, events: &mut impl Events) {
+        let (before, after) = (self.levels, step.levels);
+        let changed = before.differing(after);
+        if (changed.has(Pin::VDD) || !self.is_powered) && !self.follow_supply(step, events) {
+            return;
+        }
+        self.levels = after;
+        self.shortest_gap = self.shortest_gap.min(step.time - self.last_time);
+        self.last_time = step.time;
+
+        if changed.meets(Pins::ENABLES) {
+            let (falling, rising) = (before.falling(after), after.high() & !before.high());
+            // Written out for each enable, so that the compiler knows which pulse is meant.
+            if falling.has(Pin::E1) {
+                self.fall(0, step, before, events);
+            }
+            if falling.has(Pin::E2) {
+                self.fall(1, step, before, events);
+            }
+            if rising.has(Pin::E1) {
+                self.rise(0, step);
+            }
+            if rising.has(Pin::E2) {
+                self.rise(1, step);
+            }
+            self.seen_low = self.seen_low | after.low();
+        }
+        if changed.meets(Self::WATCHED) {
+            self.change(step, before, events);
+        }
+    }
+
+    #[inline(always)]
+    fn fall(&mut self, controller: usize, step: &Step, before: Levels, events: &mut impl Events) {
+        let pulse = &mut self.pulses[controller];
+        (pulse.fall, pulse.levels) = (Edge::of(step, Pin::enable(controller).mask()), before);
+        events.strobe(pulse, &self.data);
+        pulse.previous_fall = pulse.rise.is_some().then_some(pulse.fall);
+    }
+
+    #[inline(always)]
+    fn rise(&mut self, controller: usize, step: &Step) {
+        let (pulse, pin) = (&mut self.pulses[controller], Pin::enable(controller));
+        pulse.previous_rise = pulse.rise;
+        pulse.rise = self.seen_low.has(pin).then(|| Edge::of(step, pin.mask()));
+        (pulse.address_before, pulse.address_inside) = (self.address, None);
+        self.data.replies.clear();
+    }
+
+    #[inline(always)]
+    fn change(&mut self, step: &Step, before: Levels, events: &mut impl Events) {
+        let (changed, high) = (before.differing(step.levels), step.levels.high());
+        if changed.meets(Pins::ADDRESS) {
+            let edge = Edge::of(step, changed & Pins::ADDRESS);
+            self.address = Some(edge);
+            for pulse in self.pulses.iter_mut().filter(|pulse| high.has(Pin::enable(pulse.controller))) {
+                if pulse.rise.is_some_and(|rise| rise.time == step.time) {
+                    pulse.address_before = Some(edge);
+                } else {
+                    pulse.address_inside.get_or_insert(edge);
+                }
+            }
+        }
+        if changed.meets(Pins::HIGH_DATA) {
+            self.data.high = Some(Edge::of(step, changed & Pins::HIGH_DATA));
+        }
+        if changed.meets(Pins::LOW_DATA) {
+            self.data.low = Some(Edge::of(step, changed & Pins::LOW_DATA));
+        }
+        if high.has(Pin::RW) && high.meets(Pins::ENABLES) && changed.meets(Pins::DATA) {
+            self.data.replies.truncate(DataLines::MOST_REPLIES);
+            self.data.replies.push((Edge::of(step, changed & Pins::DATA), before.falling(step.levels).has(Pin(7))));
+        }
+        events.change(&Edge::of(step, changed & Self::WATCHED), step.levels);
+    }
+
+    /// Handles the first step, and the supply. Returns whether the step remains to be handled as traffic.
+    #[cold]
+    fn follow_supply(&mut self, step: &Step, events: &mut impl Events) -> bool {
+        let is_first = self.levels == Levels::NOTHING_YET;
+        let is_powered = !(self.has_supply_pin && step.levels.low().has(Pin::VDD));
+        if !is_first && is_powered && self.is_powered {
+            return true;
+        }
+        if !is_first && is_powered != self.is_powered {
+            events.power(&Edge::of(step, Pin::VDD.mask()), is_powered);
+        } else if !is_first {
+            self.unpowered_strobes += u64::from(self.levels.falling(step.levels).meets(Pins::ENABLES));
+        }
+        (self.levels, self.seen_low, self.is_powered) = (step.levels, step.levels.low(), is_powered);
+        (self.address, self.data, self.pulses) = (None, DataLines::default(), Self::no_pulses());
+        self.last_time = step.time;
+        false
+    }
+}

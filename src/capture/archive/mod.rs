@@ -1,0 +1,90 @@
+//! Analyzer sessions that are zip files with an INI description inside.
+
+mod dsview;
+mod sigrok;
+
+use std::io::Read;
+
+use ini::{Ini, ParseOption, Properties};
+use zip::ZipArchive;
+
+pub use dsview::DsView;
+pub use sigrok::Sigrok;
+
+use super::source::Bytes;
+use super::{Clock, Header, Kind, Net, SUPPORTED, Source, limits, saleae};
+use crate::error::{Error, Result};
+use crate::literal;
+use crate::text::decode;
+
+type Archive = ZipArchive<Bytes>;
+
+pub enum Session {
+    Sigrok(Sigrok),
+    DsView(DsView),
+}
+
+pub fn open(source: &Source) -> Result<(Header, Session)> {
+    let mut archive = unzip(source)?;
+    let has = |archive: &Archive, name: &str| archive.index_for_name(name).is_some();
+    if has(&archive, "metadata") {
+        Sigrok::open(&mut archive).map(|(header, session)| (header, Session::Sigrok(session)))
+    } else if has(&archive, "header") {
+        DsView::open(&mut archive).map(|(header, session)| (header, Session::DsView(session)))
+    } else if has(&archive, "meta.json") {
+        Err(saleae::needs_export("a Saleae Logic 2 session (.sal)"))
+    } else if has(&archive, "[Content_Types].xml") || has(&archive, "content.xml") {
+        Err(Error::new("this is a spreadsheet").help("export it as CSV, or use the file the analyzer wrote"))
+    } else {
+        Err(Error::new("this zip file is neither a sigrok nor a DSView session")
+            .help(format!("unpack it, or {SUPPORTED}")))
+    }
+}
+
+fn unzip(source: &Source) -> Result<Archive> {
+    ZipArchive::new(source.bytes()).map_err(damaged)
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("the session file is damaged: {cause}")).help("save the capture again, or export it as VCD")
+}
+
+/// The section of an INI member that lists the probes.
+fn description(archive: &mut Archive, member: &str) -> Result<Properties> {
+    let mut bytes = Vec::new();
+    archive.by_name(member).map_err(damaged)?.take(limits::TOKEN as u64).read_to_end(&mut bytes).map_err(damaged)?;
+    let literally = ParseOption { enabled_quote: false, enabled_escape: false, ..ParseOption::default() };
+    let ini = Ini::load_from_str_opt(&decode(&bytes), literally).map_err(damaged)?;
+    let section = ini.iter().map(|(_, section)| section).find(|section| section.contains_key("capturefile"));
+    section.cloned().ok_or_else(|| {
+        Error::new("the session holds no logic channels").help("export its analog channels as CSV and check that")
+    })
+}
+
+/// Declares each `probeN` as a signal, and returns the N of each net.
+fn probes(format: &str, description: &Properties) -> Result<(Header, Vec<usize>)> {
+    let period = description.get("samplerate").and_then(|rate| literal::rate(rate).ok());
+    let mut header = Header::new(format, Clock::counting(period));
+    let mut probes: Vec<(usize, &str)> =
+        description.iter().filter_map(|(key, name)| Some((key.strip_prefix("probe")?.parse().ok()?, name))).collect();
+    if probes.len() > 512 {
+        return Err(limits::exceeded("the number of channels", 512));
+    }
+    probes.sort_by_key(|&(number, _)| number);
+    for (net, (_, name)) in probes.iter().enumerate() {
+        header.declare(name, net as Net, 1, Kind::Logic)?;
+    }
+    Ok((header, probes.into_iter().map(|(number, _)| number).collect()))
+}
+
+/// Reads until `buffer` is full or the member ends.
+fn read_fully(member: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
+    let mut length = 0;
+    while length < buffer.len() {
+        match member.read(&mut buffer[length..]).map_err(damaged)? {
+            0 => break,
+            count => length += count,
+        }
+    }
+    Ok(length)
+}

@@ -1,0 +1,169 @@
+//! The wirings that the signals' names allow. A simulator dump can allow several.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::mapping::{PinMap, all_bits, bus_readings};
+use super::names::{self, NAMES_THE_DISPLAY, Role};
+use super::{Header, Pin, Pins, Tap, Wiring};
+use crate::error::Result;
+
+/// More wirings than this are not tried against the traffic.
+const MOST_CANDIDATES: usize = 48;
+
+/// A wiring, or a part of one, with how much its names speak for it.
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate {
+    pub wiring: Wiring,
+    pub rank: i32,
+    scope: usize,
+}
+
+impl Candidate {
+    /// Both together, unless they disagree about a pin or share a wire.
+    fn joined(mut self, part: &Self) -> Option<Self> {
+        for (pin, tap) in part.wiring.taps() {
+            match self.wiring.get(pin) {
+                Some(given) if given.wire() == tap.wire() => {}
+                None if !self.wiring.uses(tap) => self.wiring.set(pin, Some(tap)),
+                _ => return None,
+            }
+        }
+        self.rank += part.rank + if part.scope == self.scope { 3 } else { 0 };
+        Some(self)
+    }
+
+    fn includes(&self, other: &Self) -> bool {
+        other.wiring.taps().all(|(pin, tap)| self.wiring.get(pin).is_some_and(|own| own.wire() == tap.wire()))
+    }
+}
+
+/// The signals that are named like each pin, and the sets named like a data bus.
+struct Named {
+    controls: BTreeMap<Pin, Vec<Candidate>>,
+    buses: Vec<Candidate>,
+}
+
+impl Named {
+    fn collect(header: &Header, given: &Wiring, takes_some_low_lines: bool) -> Self {
+        let mut named = Self { controls: BTreeMap::new(), buses: Vec::new() };
+        let mut families: BTreeMap<(usize, String), (i32, BTreeMap<i32, Tap>)> = BTreeMap::new();
+        for (index, signal) in header.signals.iter().enumerate() {
+            let Some(guess) = names::guess(signal) else { continue };
+            let (tap, candidate) =
+                (Tap::new(header, index, 0), |wiring| Candidate { wiring, rank: guess.rank, scope: signal.scope });
+            match &guess.role {
+                Role::Control(pin) => {
+                    let mut wiring = Wiring::default();
+                    wiring.set(*pin, Some(tap));
+                    named.controls.entry(*pin).or_default().push(candidate(wiring));
+                }
+                Role::DataBus => {
+                    named.buses.extend(bus_readings(header, &all_bits(header, index)).into_iter().map(candidate))
+                }
+                Role::DataBit { .. } if given.taps().any(|(pin, used)| used == tap && !Pins::DATA.has(pin)) => {}
+                Role::DataBit { family, number } => {
+                    let lines =
+                        &mut families.entry((signal.scope, family.clone())).or_insert((guess.rank, BTreeMap::new())).1;
+                    lines.entry(*number).or_insert(tap);
+                }
+            }
+        }
+        for ((scope, family), (rank, lines)) in families {
+            // A few stray `D2`s are an analyzer's default labels, where a `DB2` is meant.
+            let wiring = family_wiring(&lines, takes_some_low_lines || family != "d");
+            named.buses.extend(wiring.map(|wiring| Candidate { wiring, rank, scope }));
+        }
+        for pool in named.controls.values_mut().chain([&mut named.buses]) {
+            pool.sort_by_key(|part| Reverse(part.rank));
+            pool.truncate(1_000);
+        }
+        named
+    }
+
+    fn pool(&self, pin: Pin) -> &[Candidate] {
+        if Pins::DATA.has(pin) { &self.buses } else { self.controls.get(&pin).map_or(&[], Vec::as_slice) }
+    }
+}
+
+/// Four lines numbered from 0, 1 or 8 are DB4-7. Without all four, the lines stand for what they are numbered.
+fn family_wiring(lines: &BTreeMap<i32, Tap>, takes_some_low_lines: bool) -> Option<Wiring> {
+    let has = |numbers: std::ops::Range<i32>| numbers.into_iter().all(|number| lines.contains_key(&number));
+    let (shift, lanes) = match lines.len() {
+        8 if has(1..9) => (-1, 0..8),
+        _ if has(4..8) => (0, if has(0..4) || takes_some_low_lines { 0..8 } else { 4..8 }),
+        _ if has(0..4) => (4, 4..8),
+        4 if has(1..5) => (3, 4..8),
+        4 if has(8..12) => (-4, 4..8),
+        _ => (0, 0..8),
+    };
+    let mut wiring = Wiring::default();
+    lanes.for_each(|lane| wiring.set(Pin(lane as u8), lines.get(&(lane - shift)).copied()));
+    (!wiring.pins().is_empty()).then_some(wiring)
+}
+
+/// Completes the given pins by name, best names first. `anchor` is the pin whose scope the others should share.
+pub fn candidates(
+    header: &Header,
+    map: &PinMap,
+    anchor: Pin,
+    others: &[Pin],
+    bus_is_wide: bool,
+) -> Result<Vec<Candidate>> {
+    let given = map.resolve(header)?;
+    let named = Named::collect(header, &given[0], bus_is_wide);
+    let scope = given[0].get(anchor).map_or(0, |tap| header.signals[tap.signal].scope);
+    let mut found: Vec<Candidate> = given.into_iter().map(|wiring| Candidate { wiring, rank: 0, scope }).collect();
+
+    let mentioned = map.mentioned();
+    let unwanted = mentioned & !found[0].wiring.pins();
+    // With one enable named, a signal called E2 belongs to some other display, unless the first was named as such.
+    let is_settled = |pin: Pin| match pin {
+        Pin(7) => map.names_the_bus(),
+        Pin::E2 => {
+            mentioned.has(pin) || found[0].wiring.get(Pin::E1).is_some_and(|tap| !tap.label(header).ends_with('1'))
+        }
+        _ => mentioned.has(pin),
+    };
+    let open: Vec<Pin> =
+        std::iter::once(anchor).chain(others.iter().copied()).filter(|&pin| !is_settled(pin)).collect();
+    for pin in open {
+        found = found.iter().flat_map(|partial| extensions(partial, pin, pin == anchor, named.pool(pin))).collect();
+        found.sort_by_key(|candidate| Reverse(candidate.rank));
+        found.truncate(1_000);
+    }
+
+    let depth =
+        |candidate: &Candidate| candidate.wiring.get(anchor).map(|tap| header.depth(&header.signals[tap.signal]));
+    found.sort_by_key(|candidate| {
+        (Reverse(candidate.wiring.pins().0.count_ones()), Reverse(candidate.rank), depth(candidate))
+    });
+    let mut distinct: Vec<Candidate> = Vec::new();
+    for mut candidate in found {
+        unwanted.iter().for_each(|pin| candidate.wiring.set(pin, None));
+        if !distinct.iter().any(|known| known.includes(&candidate)) {
+            distinct.push(candidate);
+        }
+    }
+    distinct.sort_by_key(|candidate| Reverse(candidate.rank));
+    distinct.truncate(MOST_CANDIDATES);
+    Ok(distinct)
+}
+
+/// The ways to add `pin` to a partial wiring, or just the wiring if there are none.
+fn extensions(partial: &Candidate, pin: Pin, is_anchor: bool, pool: &[Candidate]) -> Vec<Candidate> {
+    let is_optional = [Pin::RW, Pin::E2, Pin::VDD].contains(&pin);
+    let is_near = |part: &&Candidate| is_anchor || part.scope == partial.scope;
+    let mut parts: Vec<&Candidate> = pool.iter().filter(is_near).collect();
+    if parts.is_empty() {
+        parts = pool.iter().filter(|part| !is_optional || part.rank >= NAMES_THE_DISPLAY).take(3).collect();
+    }
+    if parts.iter().any(|part| part.rank >= 0) {
+        parts.retain(|part| part.rank >= 0);
+    }
+    let joined = parts.iter().take(if is_anchor { usize::MAX } else { 6 }).filter_map(|part| {
+        Candidate { scope: if is_anchor { part.scope } else { partial.scope }, ..*partial }.joined(part)
+    });
+    let joined: Vec<Candidate> = joined.collect();
+    if joined.is_empty() { vec![*partial] } else { joined }
+}

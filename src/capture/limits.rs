@@ -1,0 +1,23 @@
+//! How large the parts of a capture may be. Each is far above real files, and bounds the memory a hostile one takes.
+
+use crate::error::Error;
+
+/// Bytes in one CSV row, VCD token or VCD declaration.
+pub const TOKEN: usize = 1 << 20;
+/// Bytes of declarations before a dump's first value.
+pub const HEADER: u64 = 128 << 20;
+/// Signals in one file; scopes too.
+pub const SIGNALS: usize = 1_000_000;
+/// Columns in a CSV, or channels in an analyzer's own file.
+pub const COLUMNS: usize = 16_384;
+/// Bits in one signal.
+pub const WIDTH: u32 = 1 << 19;
+/// Scopes inside each other.
+pub const DEPTH: usize = 256;
+/// Bytes in a signal's name with its scopes.
+pub const PATH: usize = 4_096;
+
+pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
+    Error::new(format!("{what} is over the limit of {limit}"))
+        .help("if the file is not damaged, export or dump only the signals of the display")
+}

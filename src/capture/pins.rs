@@ -1,0 +1,278 @@
+//! The display's pins, their levels, and which signal each is wired to.
+
+use std::ops::{BitAnd, BitOr, Not};
+
+use super::{Header, Kind, Level, Net};
+
+/// One of sixteen lanes. DB0-7 come first, so the low byte of the levels is the data bus.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pin(pub u8);
+
+impl Pin {
+    pub const RS: Self = Self(8);
+    pub const RW: Self = Self(9);
+    pub const E1: Self = Self(10);
+    pub const E2: Self = Self(11);
+    pub const VDD: Self = Self(12);
+    pub const SCL: Self = Self(13);
+    pub const SDA: Self = Self(14);
+    /// Exists only behind a backpack.
+    pub const BACKLIGHT: Self = Self(15);
+
+    const KEYS: [&str; 16] = [
+        "db0",
+        "db1",
+        "db2",
+        "db3",
+        "db4",
+        "db5",
+        "db6",
+        "db7",
+        "rs",
+        "rw",
+        "e",
+        "e2",
+        "vdd",
+        "scl",
+        "sda",
+        "backlight",
+    ];
+
+    /// The enable of controller 0 or 1.
+    pub const fn enable(controller: usize) -> Self {
+        Self(Self::E1.0 + controller as u8)
+    }
+
+    /// Reads a pin's name as `--map` spells it.
+    pub fn parse(key: &str) -> Option<Self> {
+        let key = key.to_lowercase();
+        let key = if key == "e1" { "e" } else { &key };
+        Self::KEYS.iter().position(|&known| known == key).map(|lane| Self(lane as u8))
+    }
+
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    pub const fn mask(self) -> Pins {
+        Pins(1 << self.0)
+    }
+
+    /// The name in `--map` and JSON. The first enable is `e1` only where there is a second.
+    pub fn key(self, present: Pins) -> &'static str {
+        if self == Self::E1 && present.has(Self::E2) { "e1" } else { Self::KEYS[self.index()] }
+    }
+
+    /// The name on a datasheet.
+    pub fn label(self, present: Pins) -> String {
+        match self {
+            Self::RW => "R/W".to_owned(),
+            _ => self.key(present).to_uppercase(),
+        }
+    }
+}
+
+/// A set of pins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Pins(pub u16);
+
+impl Pins {
+    pub const NONE: Self = Self(0);
+    pub const LOW_DATA: Self = Self(0x0F);
+    pub const HIGH_DATA: Self = Self(0xF0);
+    pub const DATA: Self = Self(0xFF);
+    pub const ADDRESS: Self = Self(Pin::RS.mask().0 | Pin::RW.mask().0);
+    pub const ENABLES: Self = Self(Pin::E1.mask().0 | Pin::E2.mask().0);
+
+    #[inline]
+    pub fn has(self, pin: Pin) -> bool {
+        self.meets(pin.mask())
+    }
+
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    #[inline]
+    pub fn covers(self, other: Self) -> bool {
+        self & other == other
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// Control lines first, then data, as people list them.
+    pub fn iter(self) -> impl Iterator<Item = Pin> {
+        (8..16).chain(0..8).map(Pin).filter(move |&pin| self.has(pin))
+    }
+
+    /// Names the pins for a message, such as "RS and R/W".
+    pub fn label(self, present: Pins) -> String {
+        let labels: Vec<String> = self.iter().map(|pin| pin.label(present)).collect();
+        match labels.split_last() {
+            Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+            _ => labels.concat(),
+        }
+    }
+}
+
+impl FromIterator<Pin> for Pins {
+    fn from_iter<I: IntoIterator<Item = Pin>>(pins: I) -> Self {
+        pins.into_iter().fold(Self::NONE, |set, pin| set | pin.mask())
+    }
+}
+
+impl BitAnd for Pins {
+    type Output = Self;
+
+    #[inline]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl BitOr for Pins {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl Not for Pins {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+/// The level of every pin in one word: the high pins in the lower half, the undefined ones in the upper.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Levels(pub u32);
+
+impl Levels {
+    /// No pin is both high and undefined, so every pin of a capture's first step differs from this.
+    pub const NOTHING_YET: Self = Self(u32::MAX);
+
+    pub fn new(high: Pins, undefined: Pins) -> Self {
+        Self(u32::from((high & !undefined).0) | u32::from(undefined.0) << 16)
+    }
+
+    #[inline]
+    pub fn high(self) -> Pins {
+        Pins(self.0 as u16)
+    }
+
+    #[inline]
+    pub fn undefined(self) -> Pins {
+        Pins((self.0 >> 16) as u16)
+    }
+
+    #[inline]
+    pub fn low(self) -> Pins {
+        !(self.high() | self.undefined())
+    }
+
+    #[inline]
+    pub fn differing(self, other: Self) -> Pins {
+        let difference = Self(self.0 ^ other.0);
+        difference.high() | difference.undefined()
+    }
+
+    /// The pins that go from high to low on the way to `next`.
+    #[inline]
+    pub fn falling(self, next: Self) -> Pins {
+        self.high() & next.low()
+    }
+
+    #[inline]
+    pub fn set(&mut self, pins: Pins, level: Level) {
+        let both_halves = u32::from(pins.0) * 0x1_0001;
+        self.0 = self.0 & !both_halves | both_halves & [0, 0xFFFF, 0xFFFF_0000][level as usize];
+    }
+
+    pub fn get(self, pin: Pin) -> Level {
+        if self.undefined().has(pin) { Level::Undefined } else { Level::from_bit(self.high().has(pin)) }
+    }
+}
+
+/// One bit of one signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Tap {
+    /// Index into the header's signals.
+    pub signal: usize,
+    pub net: Net,
+    /// Counted from the rightmost.
+    pub bit: u32,
+}
+
+impl Tap {
+    pub fn new(header: &Header, signal: usize, bit: u32) -> Self {
+        Self { signal, net: header.signals[signal].net, bit }
+    }
+
+    /// What two names of the same wire have in common.
+    pub fn wire(self) -> (Net, u32) {
+        (self.net, self.bit)
+    }
+
+    pub fn label(self, header: &Header) -> String {
+        let signal = &header.signals[self.signal];
+        match signal.width {
+            1 => header.label(signal),
+            _ => format!("{}[{}]", header.label(signal), signal.index_of(self.bit)),
+        }
+    }
+}
+
+/// Which signal carries each pin.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Wiring(pub [Option<Tap>; 16]);
+
+impl Wiring {
+    pub fn get(&self, pin: Pin) -> Option<Tap> {
+        self.0[pin.index()]
+    }
+
+    pub fn set(&mut self, pin: Pin, tap: Option<Tap>) {
+        self.0[pin.index()] = tap;
+    }
+
+    pub fn taps(&self) -> impl Iterator<Item = (Pin, Tap)> {
+        (!Pins::NONE).iter().filter_map(|pin| Some((pin, self.get(pin)?)))
+    }
+
+    pub fn pins(&self) -> Pins {
+        self.taps().map(|(pin, _)| pin).collect()
+    }
+
+    pub fn uses(&self, tap: Tap) -> bool {
+        self.taps().any(|(_, used)| used.wire() == tap.wire())
+    }
+
+    pub fn analog_pins(&self, header: &Header) -> Pins {
+        self.taps().filter(|(_, tap)| header.signals[tap.signal].kind == Kind::Analog).map(|(pin, _)| pin).collect()
+    }
+
+    /// The value for `--map` that gives this wiring, with a whole bus as one `db`.
+    pub fn as_map(&self, header: &Header) -> String {
+        let data: Vec<Tap> = self.taps().filter(|(pin, _)| Pins::DATA.has(*pin)).map(|(_, tap)| tap).collect();
+        let is_slice = [Pins::DATA, Pins::HIGH_DATA].contains(&(self.pins() & Pins::DATA))
+            && data.windows(2).all(|pair| pair[1] == Tap { bit: pair[0].bit + 1, ..pair[0] });
+        let singles = self.taps().filter(|(pin, _)| !(is_slice && Pins::DATA.has(*pin)));
+        let mut pairs: Vec<String> =
+            singles.map(|(pin, tap)| format!("{}={}", pin.key(self.pins()), tap.label(header))).collect();
+        if is_slice {
+            let signal = &header.signals[data[0].signal];
+            let (left, right) = (signal.index_of(data[data.len() - 1].bit), signal.index_of(data[0].bit));
+            pairs.push(format!("db={}[{left}:{right}]", header.label(signal)));
+        }
+        pairs.join(",")
+    }
+}

@@ -1,0 +1,67 @@
+//! From a VCD's id codes to nets.
+
+use std::collections::HashMap;
+
+use crate::capture::Net;
+
+const UNDECLARED: Net = Net::MAX;
+
+/// Ids of up to three characters, which is nearly all, are looked up by table.
+pub struct Ids {
+    single: [Net; 256],
+    short: Vec<Net>,
+    long: HashMap<Box<[u8]>, Net>,
+    count: Net,
+}
+
+/// Reads the id as a number in base 95, with no zero digit so that its length counts.
+#[inline(always)]
+fn short_index(id: &[u8]) -> Option<usize> {
+    if id.len() > 3 {
+        return None;
+    }
+    id.iter().rev().try_fold(0, |index, &byte| byte.is_ascii_graphic().then(|| index * 95 + usize::from(byte - b' ')))
+}
+
+impl Ids {
+    pub fn new() -> Self {
+        Self { single: [UNDECLARED; 256], short: Vec::new(), long: HashMap::new(), count: 0 }
+    }
+
+    /// The id's net, which is new unless the id is an alias.
+    pub fn declare(&mut self, id: &[u8]) -> Net {
+        if let Some(net) = self.get(id) {
+            return net;
+        }
+        let net = self.count;
+        self.count += 1;
+        if let Some(index) = short_index(id) {
+            self.short.resize(self.short.len().max(index + 1), UNDECLARED);
+            self.short[index] = net;
+        } else {
+            self.long.insert(id.into(), net);
+        }
+        if let &[byte] = id {
+            self.single[usize::from(byte)] = net;
+        }
+        net
+    }
+
+    #[inline(always)]
+    pub fn single(&self, id: u8) -> Option<Net> {
+        Some(self.single[usize::from(id)]).filter(|&net| net != UNDECLARED)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: &[u8]) -> Option<Net> {
+        match short_index(id) {
+            Some(index) => self.short.get(index).copied().filter(|&net| net != UNDECLARED),
+            None => self.long.get(id).copied(),
+        }
+    }
+
+    /// Whether `id` could be the start of a longer one.
+    pub fn is_prefix(&self, id: &[u8]) -> bool {
+        (b'!'..=b'~').any(|next| self.get(&[id, &[next]].concat()).is_some())
+    }
+}

@@ -1,0 +1,84 @@
+//! Value change dumps (IEEE 1364), as analyzers and simulators really write them.
+//!
+//! The `vcd` crate cannot be the reader: it gives no byte offsets, and rejects GHDL's `U`. The tests compare against it.
+
+mod body;
+mod declarations;
+mod ids;
+
+use std::ops::Range;
+
+use super::window::Window;
+use super::{Ending, Header, Net, Sink};
+use crate::error::Result;
+use ids::Ids;
+
+pub struct Vcd {
+    ids: Ids,
+    /// The offset just past `$enddefinitions $end`.
+    body: u64,
+}
+
+/// sigrok-cli prints `META` lines before the dump when it writes to a pipe.
+pub fn is_vcd(head: &[u8]) -> bool {
+    const OPENINGS: [&[u8]; 7] = [b"$date", b"$version", b"$comment", b"$timescale", b"$scope", b"$var", b"$enddef"];
+    let mut lines = head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()).take(8);
+    lines.any(|line| OPENINGS.iter().any(|opening| line.starts_with(opening)))
+}
+
+impl Vcd {
+    pub fn open(window: Window) -> Result<(Header, Self)> {
+        let (header, ids, body) = declarations::read(window)?;
+        Ok((header, Self { ids, body }))
+    }
+
+    pub fn read<S: Sink + ?Sized>(&self, mut window: Window, sink: &mut S) -> Result<Ending> {
+        window.skip_to(self.body)?;
+        body::read(window, &self.ids, sink)
+    }
+
+    /// Finds the first change of one of `nets` in `text`, which starts at a timestamp.
+    pub fn find(&self, text: &[u8], nets: &[Net]) -> Range<usize> {
+        let first = token(text, 0);
+        let mut current = first.clone();
+        while !current.is_empty() {
+            let id = match text[current.start] {
+                b'#' | b'$' => current.end..current.end,
+                b'b' | b'B' | b'r' | b'R' | b's' | b'S' => token(text, current.end),
+                _ => current.start + 1..current.end,
+            };
+            if self.ids.get(&text[id.clone()]).is_some_and(|net| nets.contains(&net)) {
+                return current.start..id.end;
+            }
+            current = token(text, id.end);
+        }
+        first
+    }
+}
+
+/// Control characters count too, which makes this one comparison.
+#[inline(always)]
+fn is_space(byte: u8) -> bool {
+    byte <= b' '
+}
+
+/// The next token at or after `from`. It is empty at the end of `text`.
+#[inline]
+fn token(text: &[u8], from: usize) -> Range<usize> {
+    let start = from + text[from..].iter().take_while(|&&byte| is_space(byte)).count();
+    start..token_end(text, start)
+}
+
+/// Looks at eight bytes at a time, since a simulator's vectors are long.
+#[inline(always)]
+fn token_end(text: &[u8], mut position: usize) -> usize {
+    while let Some(&bytes) = text[position..].first_chunk() {
+        let word = u64::from_le_bytes(bytes);
+        let spaces = word.wrapping_sub(0x2121_2121_2121_2121) & !word & 0x8080_8080_8080_8080;
+        if spaces != 0 {
+            return position + spaces.trailing_zeros() as usize / 8;
+        }
+        position += 8;
+    }
+    position + text[position..].iter().take_while(|&&byte| !is_space(byte)).count()
+}

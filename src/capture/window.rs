@@ -1,0 +1,159 @@
+//! A sliding window over a text capture, with gzip and UTF-16 undone.
+
+use std::io::{self, Read};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+
+use super::{Source, limits};
+use crate::error::{Error, Result};
+use crate::text::utf16_encoding;
+
+/// Bytes that can always be read past the end of the text, so that parsers can load whole words.
+pub const PADDING: usize = 128;
+
+/// What lies between a file's bytes and its text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Encoding {
+    gzip: bool,
+    pub utf16: Option<&'static encoding_rs::Encoding>,
+    /// Lines end in a bare carriage return, as Excel for Mac saves them.
+    bare_returns: bool,
+}
+
+impl Encoding {
+    pub fn detect(source: &Source) -> Result<Self> {
+        let mut encoding = Self { gzip: source.head(2)? == [0x1F, 0x8B], ..Self::default() };
+        let mut head = Vec::new();
+        // Damage is reported by the pass that meets it, which knows the place.
+        let _ = encoding.text(source).take(8 << 10).read_to_end(&mut head);
+        encoding.utf16 = utf16_encoding(&head);
+        encoding.bare_returns = !head.contains(&b'\n') && memchr::memchr_iter(b'\r', &head).count() > 1;
+        Ok(encoding)
+    }
+
+    /// The text as UTF-8 or Latin-1. A byte-order mark stays, so that offsets count it.
+    pub fn text(self, source: &Source) -> Box<dyn Read> {
+        let mut text: Box<dyn Read> = Box::new(source.bytes());
+        if self.gzip {
+            text = Box::new(MultiGzDecoder::new(text));
+        }
+        if self.utf16.is_some() {
+            text = Box::new(DecodeReaderBytesBuilder::new().encoding(self.utf16).build(text));
+        }
+        if self.bare_returns {
+            text = Box::new(ReturnsAsNewlines(text));
+        }
+        text
+    }
+
+    /// The bytes that precede the text because decoding dropped them: UTF-16's byte-order mark.
+    pub fn dropped_bytes(self, source: &Source) -> u64 {
+        let mut mark = [0; 2];
+        let read = Self { utf16: None, bare_returns: false, ..self }.text(source).read_exact(&mut mark);
+        if read.is_ok() && matches!(mark, [0xFF, 0xFE] | [0xFE, 0xFF]) { 2 } else { 0 }
+    }
+}
+
+struct ReturnsAsNewlines<R>(R);
+
+impl<R: Read> Read for ReturnsAsNewlines<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        buffer[..count].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        Ok(count)
+    }
+}
+
+pub struct Window {
+    reader: Box<dyn Read>,
+    buffer: Vec<u8>,
+    length: usize,
+    /// The offset in the text of the window's first byte.
+    base: u64,
+    at_end: bool,
+    /// The gzip stream ended before its trailer.
+    pub broke_off: bool,
+}
+
+impl Window {
+    pub fn new(source: &Source, encoding: Encoding) -> Result<Self> {
+        let buffer = vec![0; source.buffer_size + PADDING];
+        Ok(Self { reader: encoding.text(source), buffer, length: 0, base: 0, at_end: false, broke_off: false })
+    }
+
+    pub fn text(&self) -> &[u8] {
+        &self.buffer[..self.length]
+    }
+
+    /// The text, followed by [`PADDING`] bytes of no meaning.
+    pub fn padded(&self) -> &[u8] {
+        &self.buffer[..self.length + PADDING]
+    }
+
+    pub fn base(&self) -> u64 {
+        self.base
+    }
+
+    /// Whether the window reaches the end of the file.
+    pub fn at_end(&self) -> bool {
+        self.at_end
+    }
+
+    fn capacity(&self) -> usize {
+        self.buffer.len() - PADDING
+    }
+
+    /// Reads until the window is full or the file ends.
+    pub fn fill(&mut self) -> Result<()> {
+        let capacity = self.capacity();
+        while self.length < capacity && !self.at_end {
+            match self.reader.read(&mut self.buffer[self.length..capacity]) {
+                Ok(0) => self.at_end = true,
+                Ok(count) => self.length += count,
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
+                    (self.at_end, self.broke_off) = (true, true)
+                }
+                Err(cause) => return Err(Error::unreadable(cause)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Widens the window to hold `capacity` bytes, and fills it.
+    pub fn widen(&mut self, capacity: usize) -> Result<()> {
+        self.buffer.resize(capacity.max(self.capacity()) + PADDING, 0);
+        self.fill()
+    }
+
+    /// Drops the `used` bytes at the front and reads on. `item` names what is too long if none were used.
+    pub fn slide(&mut self, used: usize, item: &str) -> Result<()> {
+        if used == 0 && self.length == self.capacity() {
+            if self.length >= limits::TOKEN {
+                return Err(limits::exceeded(&format!("the length of this {item}"), "1 MiB").at(self.base, 1));
+            }
+            return self.widen((self.length * 2).min(limits::TOKEN));
+        }
+        self.buffer.copy_within(used..self.length, 0);
+        self.length -= used;
+        self.base += used as u64;
+        self.fill()
+    }
+
+    /// Moves the window's start to `offset`.
+    pub fn skip_to(&mut self, offset: u64) -> Result<()> {
+        self.fill()?;
+        while self.base < offset && self.length > 0 {
+            self.slide((offset - self.base).min(self.length as u64) as usize, "line")?;
+        }
+        Ok(())
+    }
+
+    /// Ends the last line of a file that has no final newline.
+    pub fn terminate(&mut self) {
+        self.buffer.push(0);
+        self.buffer[self.length] = b'\n';
+        self.length += 1;
+    }
+}

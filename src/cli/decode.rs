@@ -1,0 +1,91 @@
+//! `lcdtrace decode`
+
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::options::Input;
+use super::output::{self, written};
+use crate::error::{Error, Result};
+use crate::report::records::{Records, Syntax};
+use crate::report::transcript::{Polls, Text};
+use crate::report::vcd::Dump;
+use crate::session::{Pass, Session};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// The transcript, folded into what the firmware meant
+    Text,
+    /// One JSON object for each transfer
+    Jsonl,
+    /// One row for each transfer, for spreadsheets
+    Csv,
+    /// The pins with instructions and findings as extra signals, for GTKWave or Surfer
+    Vcd,
+}
+
+/// Print what the firmware sent
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  lcdtrace decode boot.vcd --module NHD-0220AZ
+  lcdtrace decode boot.sr --format vcd -o decoded.vcd")]
+pub struct Decode {
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Leave out the times
+    #[arg(long)]
+    no_times: bool,
+    /// List every status read, instead of a count
+    #[arg(long)]
+    polls: bool,
+    /// Write to a file instead of standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Decode {
+    pub fn run(self) -> Result<()> {
+        let mut settings = self.input.settings()?;
+        // A viewer can show many more findings than a terminal.
+        settings.max_findings.get_or_insert(1_000);
+        let is_quiet = self.output.is_some() || !std::io::stdout().is_terminal();
+        let pass = self.input.with_session(&settings, is_quiet, |session| {
+            output::write_to(self.output.as_deref(), &self.input.capture, |output| self.write(session, output))
+        })?;
+        output::mention(&pass.notices);
+        Ok(())
+    }
+
+    fn write(&self, session: &mut Session, output: &mut dyn Write) -> Result<Pass> {
+        let (result, pass) = match self.format {
+            Format::Text => {
+                let polls = if self.polls { Polls::Each } else { Polls::Folded };
+                let (text, pass) =
+                    session.show(|conditions, _| Text::new(conditions, polls, !self.no_times, output))?;
+                (text.finish().map(drop), pass)
+            }
+            Format::Jsonl | Format::Csv => {
+                let syntax = if self.format == Format::Csv { Syntax::Csv } else { Syntax::Jsonl };
+                let (records, pass) =
+                    session.show(|conditions, _| Records::new(conditions, syntax, !self.no_times, output))?;
+                (records.finish().map(drop), pass)
+            }
+            Format::Vcd if self.no_times => {
+                return Err(Error::new("a VCD cannot do without times").help("leave out --no-times"));
+            }
+            Format::Vcd => {
+                // Some findings are made only at the end, so they must be known before the dump is written.
+                let report = session.examine()?;
+                let dump = Dump::new(&report, output)
+                    .map_err(|cause| Error::new(format!("cannot write the output: {cause}")))?;
+                let (dump, pass) = session.run(|_, _| dump)?;
+                (dump.finish(pass.extent.1), pass)
+            }
+        };
+        written(result).map(|()| pass)
+    }
+}

@@ -1,0 +1,38 @@
+//! `lcdtrace report`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::options::Input;
+use super::output::{self, written};
+use crate::error::Result;
+use crate::report::html::{self, Gallery};
+
+/// Write a self-contained HTML page, to attach to a CI run or a bug report
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  lcdtrace report boot.vcd --module NHD-0220AZ -o report.html")]
+pub struct Report {
+    /// The page to write
+    #[arg(long, short, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Report {
+    pub fn run(self) -> Result<()> {
+        let settings = self.input.settings()?;
+        let page = self.input.with_session(&settings, true, |session| {
+            // The second pass knows where the findings are, and so which rows to keep.
+            let report = session.check()?;
+            let findings = html::shown_findings(&report, settings.max_findings.is_some());
+            let (gallery, _) =
+                session.run(|conditions, controllers| Gallery::new(conditions, controllers, &findings))?;
+            Ok(html::page(&report, &findings, gallery))
+        })?;
+        output::write_to(Some(&self.output), &self.input.capture, |output| written(output.write_all(page.as_bytes())))
+    }
+}

@@ -1,0 +1,149 @@
+//! `lcdtrace screen`
+
+use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow::{Break, Continue};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde_json::json;
+
+use super::options::Input;
+use super::output::{self, written};
+use crate::controller;
+use crate::error::{Error, Result};
+use crate::literal;
+use crate::report::frames::{At, Frames};
+use crate::report::json::merged;
+use crate::report::picture::Picture;
+use crate::report::screen;
+use crate::session::{Pass, Session};
+use crate::survey::Notice;
+use crate::time::Time;
+
+/// Frames in one picture.
+const MOST_PICTURED: usize = 100;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Svg,
+    Png,
+}
+
+/// Show the glass
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  lcdtrace screen boot.vcd --module NHD-0220AZ --at 120ms
+  lcdtrace screen boot.vcd --size 16x2 --frames -o boot.png")]
+pub struct Screen {
+    /// The time to show, on the capture's clock [default: the end]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = literal::time, conflicts_with = "frames")]
+    at: Option<Time>,
+    /// Show each settled screen in turn, with its time
+    #[arg(long)]
+    frames: bool,
+    /// How long a screen must stay to count as a frame
+    #[arg(long, value_name = "TIME", value_parser = literal::time, default_value = "20ms", requires = "frames")]
+    settle: Time,
+    /// [default: by the extension of -o, or else text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Write to a file instead of standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Screen {
+    pub fn run(self) -> Result<()> {
+        let by_extension = || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        let format = self.format.or_else(by_extension).unwrap_or(Format::Text);
+        let is_to_terminal = self.output.is_none() && io::stdout().is_terminal();
+        if format == Format::Png && is_to_terminal {
+            return Err(Error::new("a PNG is not for a terminal").help("add -o screen.png"));
+        }
+        let pass = self.input.with_session(&self.input.settings()?, !(self.frames && is_to_terminal), |session| {
+            output::write_to(self.output.as_deref(), &self.input.capture, |output| match self.frames {
+                true => self.write_frames(session, format, output),
+                false => self.write_screen(session, format, output),
+            })
+        })?;
+        output::mention(&pass.notices);
+        Ok(())
+    }
+
+    fn write_screen(&self, session: &Session, format: Format, output: &mut dyn Write) -> Result<Pass> {
+        let (shown, mut pass) = match self.at {
+            None => session.show(|_, _| ()).map(|((), pass)| (pass.final_screen(), pass))?,
+            Some(time) => {
+                let (at, pass) = session.show(|conditions, controllers| At::new(conditions, controllers, time))?;
+                (controller::Screen::of(&pass.conditions.glass, &at.controllers), pass)
+            }
+        };
+        let (start, end) = pass.extent;
+        if let Some(time) = self.at.filter(|time| !(start..=end).contains(time)) {
+            pass.notices.push(Notice::note(
+                "outside-capture",
+                format!("{time} is outside the capture, which runs from {start} to {end}"),
+            ));
+        }
+        written(match format {
+            Format::Text => output.write_all(screen::text(&shown).as_bytes()),
+            Format::Json => writeln!(output, "{}", screen::json(&shown)),
+            Format::Svg | Format::Png => write_picture(&pass, &[(None, shown)], format, output),
+        })?;
+        Ok(pass)
+    }
+
+    fn write_frames(&self, session: &Session, format: Format, output: &mut dyn Write) -> Result<Pass> {
+        let (mut pictured, mut count, mut result) = (Vec::new(), 0, Ok(()));
+        let emit = |time: Time, shown: &controller::Screen| {
+            result = match format {
+                Format::Text => {
+                    write!(output, "{}at {time}\n{}", if count > 0 { "\n" } else { "" }, screen::text(shown))
+                }
+                Format::Json => {
+                    let frame = merged(json!({"time_ns": time}), screen::json(shown));
+                    write!(output, "{}\n{frame}", if count > 0 { "," } else { "{\"frames\":[" })
+                }
+                Format::Svg | Format::Png => {
+                    pictured.extend((count < MOST_PICTURED).then(|| (Some(time), shown.clone())));
+                    Ok(())
+                }
+            };
+            count += 1;
+            if result.is_ok() { Continue(()) } else { Break(()) }
+        };
+        let (frames, mut pass) =
+            session.show(|conditions, controllers| Frames::new(conditions, controllers, self.settle, emit))?;
+        frames.finish(pass.extent.0);
+        if count > MOST_PICTURED && !pictured.is_empty() {
+            let message = format!(
+                "the picture has the first {MOST_PICTURED} of {count} frames; text and JSON have all, and --at pictures any one"
+            );
+            pass.notices.push(Notice::warning("frames-left-out", message));
+        }
+        written(result.and_then(|()| match format {
+            Format::Text => Ok(()),
+            Format::Json => writeln!(output, "\n]}}"),
+            Format::Svg | Format::Png => write_picture(&pass, &pictured, format, output),
+        }))?;
+        Ok(pass)
+    }
+}
+
+fn write_picture(
+    pass: &Pass,
+    frames: &[(Option<Time>, controller::Screen)],
+    format: Format,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    let mut picture = Picture::new(pass.conditions.glass.colours);
+    for (time, shown) in frames {
+        picture.add(shown, time.map(|time| time.to_string().replace('µ', "u")).as_deref());
+    }
+    if format == Format::Png { picture.write_png(output) } else { output.write_all(picture.svg().as_bytes()) }
+}

@@ -1,0 +1,55 @@
+//! `lcdtrace signals`
+
+use clap::{Args, ValueEnum};
+
+use super::options::{self, Input};
+use super::output;
+use super::progress::Meter;
+use crate::capture::{Capture, Census, Ending};
+use crate::error::Result;
+use crate::report::signals::Listing;
+use crate::session::Survey;
+use crate::survey::{self, Notice};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+/// List a file's signals, the pin mapping and the time resolution
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  lcdtrace signals digital.csv
+  lcdtrace signals dump.fst --format json")]
+pub struct Signals {
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Signals {
+    pub fn run(self) -> Result<()> {
+        let settings = self.input.settings()?;
+        let module = settings.module()?;
+        let listing = Meter::during(true, |meter| -> Result<Listing> {
+            let capture = Capture::open(options::open(&self.input.capture, meter)?)?;
+            let census = Census::take(&capture)?;
+            // Whatever stops the survey, the rest of the listing stands.
+            let (wiring, backpack, mut notices, obstacle) = match Survey::of(&capture, &settings, &module) {
+                Ok(found) => (found.wiring, found.backpack, found.notices, None),
+                Err(obstacle) => (survey::wiring::closest(&capture, &settings), None, Vec::new(), Some(obstacle)),
+            };
+            notices.extend((census.ending == Ending::Cut).then(Notice::cut_file));
+            let resolution = survey::grid::resolution(&capture, settings.sample_rate, None).ok();
+            let clock = survey::grid::tick(&capture, settings.sample_rate).ok().zip(resolution);
+            Ok(Listing { capture, census, wiring, backpack, clock, notices, obstacle })
+        })?;
+        output::print(&match self.format {
+            Format::Text => listing.text(output::theme()),
+            Format::Json => format!("{:#}\n", listing.json()),
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! Decodes a capture of an HD44780-family character LCD's bus, and checks it against the module's datasheet.
+//!
+//! A driver's test takes three lines:
+//!
+//! ```
+//! let trace = lcdtrace::Options::new().module("NHD-0220AZ").open("traces/hello.vcd")?;
+//! assert!(trace.report().passed(), "{}", trace.report());
+//! insta::assert_snapshot!(trace.screen(), @r"
+//! ┌────────────────────┐
+//! │Hello, world! ⓪     │
+//! │NHD-0220AZ          │
+//! └────────────────────┘
+//! ");
+//! # Ok::<(), lcdtrace::Error>(())
+//! ```
+//!
+//! Start at [`Options`]. With `default-features = false`, the command and its dependencies are left out.
+
+// A tour. Data moves left to right in one streaming pass, and a stage imports only from its left:
+//
+//     capture  ->  bus  ->  controller  ->  rules  ->  report
+//
+// `survey` looks ahead to settle what the user did not say, and `session` wires the stages together for `api` and
+// `cli`. The remaining modules are leaves that any stage may use. docs/architecture.md has more.
+
+// Without the command, parts of the stages have no caller.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod datasheet;
+mod document;
+mod error;
+mod literal;
+mod span;
+mod text;
+mod time;
+mod volts;
+
+mod bus;
+mod capture;
+mod controller;
+mod report;
+mod rules;
+
+mod session;
+mod settings;
+mod survey;
+
+mod api;
+#[cfg(feature = "cli")]
+mod cli;
+
+pub use api::{Finding, Options, Report, Screen, Trace};
+pub use error::Error;
+pub use rules::Level;
+
+/// The entry point of the `lcdtrace` binary. Not part of the library's API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub fn run_command() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,5 @@
+//! The `lcdtrace` command.
+
+fn main() -> std::process::ExitCode {
+    lcdtrace::run_command()
+}

@@ -1,0 +1,143 @@
+//! Listeners that watch the glass over time.
+
+use crate::bus::Edge;
+use crate::capture::{Flow, Step};
+use crate::controller::{Controller, Instruction, Listener, Screen, Transfer};
+use crate::datasheet::Glass;
+use crate::rules::Conditions;
+use crate::time::{Instant, Period, Ticks, Time};
+
+/// Draws the glass again only when a controller says that it may have changed.
+struct Watch {
+    glass: Glass,
+    revisions: [u64; 2],
+}
+
+impl Watch {
+    fn new(conditions: &Conditions, controllers: &[Controller; 2]) -> Self {
+        Self {
+            glass: conditions.glass.clone(),
+            revisions: controllers.each_ref().map(|controller| controller.state.revision),
+        }
+    }
+
+    fn fresh(&mut self, controllers: &[Controller; 2]) -> Option<Screen> {
+        let revisions = controllers.each_ref().map(|controller| controller.state.revision);
+        (std::mem::replace(&mut self.revisions, revisions) != revisions).then(|| Screen::of(&self.glass, controllers))
+    }
+}
+
+/// Keeps the controllers as they were at one time.
+pub struct At {
+    tick: Period,
+    time: Time,
+    pub controllers: [Controller; 2],
+}
+
+impl At {
+    pub fn new(conditions: &Conditions, controllers: &[Controller; 2], time: Time) -> Self {
+        Self { tick: conditions.tick, time, controllers: controllers.clone() }
+    }
+}
+
+impl Listener for At {
+    fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
+        if transfer.instruction != Instruction::LoneNibble {
+            self.power(&transfer.last, true, controllers);
+        }
+    }
+
+    fn power(&mut self, edge: &Edge, _: bool, controllers: &[Controller; 2]) {
+        if self.tick.at(edge.time) <= self.time {
+            self.controllers.clone_from(controllers);
+        }
+    }
+}
+
+/// Looks out for texts on the glass.
+pub struct Shows {
+    watch: Watch,
+    pub missing: Vec<String>,
+}
+
+impl Shows {
+    pub fn new(conditions: &Conditions, controllers: &[Controller; 2], texts: &[String]) -> Self {
+        Self { watch: Watch::new(conditions, controllers), missing: texts.to_vec() }
+    }
+}
+
+impl Listener for Shows {
+    fn transfer(&mut self, _: &Transfer, controllers: &[Controller; 2]) {
+        if !self.missing.is_empty()
+            && let Some(screen) = self.watch.fresh(controllers)
+        {
+            self.missing.retain(|text| !screen.shows(text));
+        }
+    }
+}
+
+/// Gives out each screen that stays for `settle`, stands just before a Clear or a power-off, or is the last.
+pub struct Frames<F> {
+    watch: Watch,
+    tick: Period,
+    settle: Ticks,
+    /// What is on the glass, and since when. No time means since the start.
+    current: (Screen, Option<Instant>),
+    previous: Option<Screen>,
+    emit: F,
+    flow: Flow,
+}
+
+impl<F: FnMut(Time, &Screen) -> Flow> Frames<F> {
+    pub fn new(conditions: &Conditions, controllers: &[Controller; 2], settle: Time, emit: F) -> Self {
+        Self {
+            watch: Watch::new(conditions, controllers),
+            tick: conditions.tick,
+            settle: conditions.tick.ticks(settle),
+            current: (Screen::of(&conditions.glass, controllers), None),
+            previous: None,
+            emit,
+            flow: Flow::Continue(()),
+        }
+    }
+
+    fn follow(&mut self, time: Instant, wipes: bool, controllers: &[Controller; 2]) {
+        let Some(screen) = self.watch.fresh(controllers) else { return };
+        if screen.looks_like(&self.current.0) {
+            self.current.0 = screen;
+            return;
+        }
+        if let Some(since) = self.current.1.filter(|&since| wipes || time - since >= self.settle) {
+            self.give_out(self.tick.at(since));
+        }
+        self.current = (screen, Some(time));
+    }
+
+    fn give_out(&mut self, time: Time) {
+        if self.flow.is_continue()
+            && !self.previous.as_ref().is_some_and(|previous| previous.looks_like(&self.current.0))
+        {
+            self.flow = (self.emit)(time, &self.current.0);
+            self.previous = Some(self.current.0.clone());
+        }
+    }
+
+    /// `start` dates a screen that never changed.
+    pub fn finish(mut self, start: Time) {
+        self.give_out(self.current.1.map_or(start, |since| self.tick.at(since)));
+    }
+}
+
+impl<F: FnMut(Time, &Screen) -> Flow> Listener for Frames<F> {
+    fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
+        self.follow(transfer.last.time, transfer.instruction == Instruction::Clear, controllers);
+    }
+
+    fn power(&mut self, edge: &Edge, _: bool, controllers: &[Controller; 2]) {
+        self.follow(edge.time, true, controllers);
+    }
+
+    fn pause(&mut self, _: &[Step]) -> Flow {
+        self.flow
+    }
+}

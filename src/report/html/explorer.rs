@@ -1,0 +1,116 @@
+//! The transcript beside the glass, and the data that `page.js` draws from.
+
+use std::collections::HashMap;
+use std::fmt::Write as _;
+
+use serde_json::json;
+
+use super::gallery::{FIRST_ROWS, LAST_ROWS, Transcript};
+use super::{diagram, escape};
+use crate::capture::Pins;
+use crate::controller::Screen;
+use crate::report::picture::{cell_dots, palette};
+use crate::report::transcript::timestamp;
+use crate::rules::Finding;
+use crate::session::Report;
+use crate::text::counted;
+
+/// Numbers each distinct string, since most cells and glass rows recur.
+#[derive(Default)]
+struct Table {
+    entries: Vec<String>,
+    numbers: HashMap<String, usize>,
+}
+
+impl Table {
+    fn number(&mut self, entry: String) -> usize {
+        *self.numbers.entry(entry).or_insert_with_key(|entry| {
+            self.entries.push(entry.clone());
+            self.entries.len() - 1
+        })
+    }
+}
+
+pub fn section(report: &Report, findings: &[&Finding], transcript: &Transcript) -> String {
+    let conditions = &report.pass.conditions;
+    let mut html = String::from("<section id=\"transcript\">\n<h2>Transcript</h2>\n");
+    if transcript.total > transcript.rows.len() {
+        _ = writeln!(
+            html,
+            "<p class=\"notice\" id=\"omitted\">To stay small, this page leaves out {} of the {} rows. It has the first {FIRST_ROWS}, the last \
+             {LAST_ROWS} and those around each finding; <code>lcdtrace decode</code> prints them all. The verdict covers the whole capture.</p>",
+            transcript.total - transcript.rows.len(),
+            transcript.total,
+        );
+    }
+    _ = write!(
+        html,
+        "<div class=\"explorer\">\n<div class=\"stage\" hidden>\n<canvas id=\"glass\" role=\"img\"></canvas>\n\
+         <input id=\"slider\" type=\"range\" min=\"0\" max=\"{}\" aria-label=\"Row of the transcript\">\n\
+         <p id=\"moment\" aria-live=\"polite\"></p>\n<div id=\"waveform\"></div>\n</div>\n<div class=\"listing\">\n\
+         <p class=\"search\" hidden><input id=\"search\" type=\"search\" placeholder=\"Search\" aria-label=\"Search the transcript\"> \
+         <small id=\"matches\" aria-live=\"polite\"></small></p>\n<ol id=\"rows\" tabindex=\"0\" aria-label=\"Transcript\">\n",
+        transcript.rows.len().saturating_sub(1),
+    );
+
+    let homes: Vec<Option<usize>> = findings.iter().map(|finding| transcript.row_of(finding)).collect();
+    let mut expected = 0;
+    for (index, (number, row)) in transcript.rows.iter().enumerate() {
+        if *number > expected {
+            _ = writeln!(html, "<li class=\"gap\">{} left out", counted((number - expected) as u64, "row"));
+        }
+        expected = number + 1;
+        let controller =
+            row.controller.filter(|_| conditions.present.covers(Pins::ENABLES)).map(|index| format!("E{} ", index + 1));
+        let (time, text) = (timestamp(conditions.tick, row.start), escape(&row.text));
+        _ = write!(
+            html,
+            "<li id=\"row-{index}\"><time>{time}</time> <code>{}{:2}</code> <span>{text}",
+            controller.unwrap_or_default(),
+            row.code
+        );
+        html.extend(row.drawing.iter().map(|line| format!("\n{line}")));
+        for (number, finding) in findings.iter().enumerate().filter(|(number, _)| homes[*number] == Some(index)) {
+            _ = write!(
+                html,
+                " <a class=\"{}\" href=\"#finding-{number}\" tabindex=\"-1\">{}</a>",
+                finding.level,
+                finding.rule.id()
+            );
+        }
+        html += "</span>\n";
+    }
+    // Escaping `<` keeps any text from closing the script element.
+    let data = data(report, transcript).replace('<', "\\u003c");
+    html + &format!(
+        "</ol>\n</div>\n</div>\n<script id=\"data\" type=\"application/json\">{data}</script>\n</section>\n"
+    )
+}
+
+fn data(report: &Report, transcript: &Transcript) -> String {
+    let conditions = &report.pass.conditions;
+    let (mut cells, mut lines, mut texts) = (Table::default(), Table::default(), Table::default());
+    let mut moment = |screen: &Screen, waveform: String| {
+        let mut cell = |character| {
+            cells.number(
+                cell_dots(character, screen.has_tall_font)
+                    .into_iter()
+                    .map(|ink| char::from(b'0' + ink as u8))
+                    .collect(),
+            )
+        };
+        let rows = screen
+            .rows
+            .iter()
+            .map(|row| row.iter().map(|character| cell(character).to_string()).collect::<Vec<_>>().join(","));
+        let rows: Vec<usize> = rows.map(|row| lines.number(row)).collect();
+        let text: Vec<usize> = screen.text().into_iter().map(|row| texts.number(row)).collect();
+        let icons: Vec<bool> = screen.icons.iter().flatten().map(|(_, is_lit)| *is_lit && screen.is_on()).collect();
+        json!({"lines": rows, "texts": text, "on": screen.is_on(), "icons": icons, "waveform": waveform})
+    };
+    let waveforms = transcript.rows.iter().map(|(_, row)| diagram::draw(&row.attachment, conditions, None));
+    let moments: Vec<_> =
+        transcript.screens.iter().zip(waveforms).map(|(screen, waveform)| moment(screen, waveform)).collect();
+    let palette = palette(conditions.glass.colours).map(|colour| format!("#{colour:06X}"));
+    json!({"palette": palette, "cells": cells.entries, "lines": lines.entries, "texts": texts.entries, "moments": moments}).to_string()
+}

@@ -1,0 +1,126 @@
+//! `--format json` for `check` and `test`. Fields may be added; none is renamed or removed.
+
+use serde_json::{Map, Value, json};
+
+use super::describe;
+use super::outcome::{Outcome, Problem};
+use crate::error::Error;
+use crate::rules::{Finding, Tally};
+use crate::session::Report;
+use crate::time::Period;
+
+/// Drops the fields that do not apply.
+pub fn without_nulls(mut object: Value) -> Value {
+    if let Some(fields) = object.as_object_mut() {
+        fields.retain(|_, value| !value.is_null());
+    }
+    object
+}
+
+pub fn merged(mut object: Value, more: Value) -> Value {
+    if let (Some(fields), Value::Object(more)) = (object.as_object_mut(), more) {
+        fields.extend(more);
+    }
+    object
+}
+
+/// `problems` are those of the run as a whole.
+pub fn document(outcomes: &[Outcome], problems: &[Problem]) -> String {
+    let captures: Vec<Value> = outcomes.iter().map(capture).collect();
+    format!(
+        "{:#}\n",
+        without_nulls(
+            json!({"schema": 1, "captures": captures, "problems": (!problems.is_empty()).then_some(problems)})
+        )
+    )
+}
+
+fn capture(outcome: &Outcome) -> Value {
+    let body = outcome
+        .report
+        .as_ref()
+        .map_or_else(|cause| json!({"error": error(cause), "rules": {}, "findings": []}), report);
+    let expected: Vec<&str> = outcome.expected.iter().map(|rule| rule.id()).collect();
+    let tested = without_nulls(json!({
+        "expected": (!expected.is_empty()).then_some(expected),
+        "snapshot": outcome.snapshot,
+        "problems": (!outcome.problems.is_empty()).then_some(&outcome.problems),
+    }));
+    merged(merged(json!({"path": outcome.path, "verdict": outcome.verdict()}), body), tested)
+}
+
+pub fn error(error: &Error) -> Value {
+    let error = error.details();
+    let span = error.excerpt.as_ref().map(|excerpt| excerpt.span);
+    without_nulls(json!({"message": error.message, "help": error.help, "path": error.path, "span": span}))
+}
+
+fn report(report: &Report) -> Value {
+    let (pass, conditions) = (&report.pass, &report.pass.conditions);
+    let rules: Map<String, Value> =
+        report.judgement.tallies.iter().map(|one| (one.rule.id().to_owned(), tally(one))).collect();
+    let oscillator = report.judgement.oscillator.as_ref().map(|slowest| {
+        json!({"khz": slowest.kilohertz, "after": slowest.after, "wait_ns": slowest.wait, "time_ns": conditions.tick.at(slowest.ends)})
+    });
+    let start = match (pass.start.is_reset, pass.start.selects_four_bits) {
+        (true, _) => "reset",
+        (false, true) => "4-bit",
+        (false, false) => "8-bit",
+    };
+    without_nulls(json!({
+        "module": conditions.module.name,
+        "format": report.format,
+        "map": report.map,
+        "i2c_address": report.backpack.map(|backpack| backpack.address),
+        "resolution_ns": conditions.resolution.uncertainty(),
+        "resolution_from": conditions.resolution.origin,
+        "start": start,
+        "strobes": pass.strobes,
+        "transfers": pass.transfers,
+        "slowest_oscillator": oscillator,
+        "notices": pass.notices,
+        "rules": rules,
+        "findings": report.judgement.findings.iter().map(|one| finding(report, one)).collect::<Vec<_>>(),
+    }))
+}
+
+fn tally(tally: &Tally) -> Value {
+    without_nulls(json!({
+        "level": tally.level,
+        "passed": tally.passed,
+        "failed": tally.failed,
+        "unresolved": tally.unresolved,
+        "skipped": tally.skipped,
+        "limit_ns": tally.worst.map(|worst| worst.limit),
+        "bound": tally.worst.map(|worst| worst.bound),
+        "worst_ns": tally.worst.map(|worst| worst.value),
+        "margin_ns": tally.worst.map(|worst| worst.margin()),
+        "source": tally.source,
+        "settled_at_hz": tally.settling_period.map(|period| Period::of(period).hertz()),
+    }))
+}
+
+fn finding(report: &Report, finding: &Finding) -> Value {
+    let conditions = &report.pass.conditions;
+    let spans = finding.labels.iter().filter_map(|label| {
+        Some(merged(
+            json!({"label": label.text, "time_ns": conditions.tick.at(label.edge.time)}),
+            json!(label.excerpt.as_ref()?.span),
+        ))
+    });
+    without_nulls(json!({
+        "rule": finding.rule.id(),
+        "level": finding.level,
+        "controller": finding.controller + 1,
+        "time_ns": report.time_of(finding),
+        "measured_ns": finding.measurement.map(|measurement| measurement.value),
+        "limit_ns": finding.measurement.map(|measurement| measurement.limit),
+        "unresolved": finding.is_unresolved.then_some(true),
+        "message": finding.message,
+        "help": finding.help,
+        "source": finding.source,
+        "during": finding.during.map(|transfer| describe::transfer(&transfer, conditions.glass.rom)),
+        "follows_from": finding.follows_from.map(|cause| cause.id()),
+        "spans": spans.collect::<Vec<_>>(),
+    }))
+}

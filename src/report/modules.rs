@@ -1,0 +1,38 @@
+//! `lcdtrace modules`: the built-in modules, and one module's limits with their sources.
+
+use super::{Theme, columns};
+use crate::datasheet::Module;
+
+pub fn list(modules: &[Module], theme: Theme) -> String {
+    let row = |module: &Module| {
+        let size = module.layout.as_ref().map_or("any".to_owned(), ToString::to_string);
+        vec![module.name.clone(), size, module.vdd.to_string(), module.description.clone()]
+    };
+    let heading = ["module", "size", "supply", ""].map(String::from).to_vec();
+    let lines = columns(&[heading].into_iter().chain(modules.iter().map(row)).collect::<Vec<_>>(), |_| false);
+    let advice = "A unique prefix will do for --module, and so will the path of a TOML profile.\n`lcdtrace modules NAME` gives a module's limits.";
+    format!("{}\n{}\n\n{advice}\n", theme.paint(Theme::DIM, &lines[0]), lines[1..].join("\n"))
+}
+
+pub fn limits(module: &Module, theme: Theme) -> String {
+    let mut text = format!("{}  {}\n", theme.paint(Theme::BOLD, &module.name), module.description);
+    let mut fact = |heading: &str, fact: String| text += &theme.hanging(&format!("  {heading:6}"), Theme::DIM, &fact);
+    fact("supply", module.vdd.to_string());
+    if let Some(layout) = &module.layout {
+        let halves: Vec<String> = (0..layout.controllers()).map(|controller| layout.ranges(controller)).collect();
+        let needs = if module.two_line { "; needs N=1" } else { "" };
+        fact("glass", format!("{layout}, showing DDRAM {}{needs}", halves.join(" on E1, and on E2 ")));
+    }
+    if let Some(icons) = &module.icons {
+        fact("icons", format!("{}, from the top row of the glyph at {:02X}", icons.names.join(", "), icons.address));
+    }
+    fact("bus", if module.has_low_data_lines { "4 or 8 bits" } else { "4 bits only" }.to_owned());
+    fact("font", format!("ROM {}", module.rom.name()));
+
+    let heading = ["figure", "value", "meaning", "source"].map(String::from).to_vec();
+    let rows = module.figures().map(|(key, figure)| {
+        vec![key.name().to_owned(), figure.value.to_string(), key.meaning().to_owned(), figure.source.clone()]
+    });
+    let lines = columns(&[heading].into_iter().chain(rows).collect::<Vec<_>>(), |column| column == 1);
+    text + &format!("\n{}\n{}\n", theme.paint(Theme::DIM, &lines[0]), lines[1..].join("\n"))
+}

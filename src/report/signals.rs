@@ -1,0 +1,116 @@
+//! `lcdtrace signals`: what is in a file, whether or not it can be checked.
+
+use serde_json::{Map, Value, json};
+
+use super::json::{self, merged, without_nulls};
+use super::{Theme, columns, human};
+use crate::bus::backpack::Backpack;
+use crate::capture::{Capture, Census, Kind, Signal, Wiring};
+use crate::error::Error;
+use crate::survey::{Notice, shell_quoted};
+use crate::time::{Period, Resolution, Time};
+
+pub struct Listing {
+    pub capture: Capture,
+    pub census: Census,
+    pub wiring: Wiring,
+    pub backpack: Option<Backpack>,
+    /// `None` for a file that counts samples and gives no rate.
+    pub clock: Option<(Period, Resolution)>,
+    pub notices: Vec<Notice>,
+    /// Why `check` would refuse the file.
+    pub obstacle: Option<Error>,
+}
+
+impl Listing {
+    fn extent(&self) -> Option<(Time, Time)> {
+        self.census.extent.zip(self.clock).map(|((start, end), (tick, _))| (tick.at(start), tick.at(end)))
+    }
+
+    fn edges(&self, signal: &Signal) -> u64 {
+        self.census.activity[signal.net as usize].edges
+    }
+
+    pub fn text(&self, theme: Theme) -> String {
+        let header = &self.capture.header;
+        let mut text = format!(
+            "{}  {}\n",
+            theme.paint(Theme::BOLD, &self.capture.source.name),
+            theme.paint(Theme::DIM, &header.format)
+        );
+        let mut fact =
+            |heading: &str, fact: String| text += &theme.hanging(&format!("  {heading:10}"), Theme::DIM, &fact);
+        match (self.extent(), self.census.extent) {
+            (Some((start, end)), _) => fact("length", format!("{}, from {start} to {end}", end - start)),
+            (None, Some((start, end))) => fact("length", format!("{} samples", (end - start).0 + 1)),
+            (None, None) => fact("length", "no values".to_owned()),
+        }
+        fact(
+            "resolution",
+            self.clock.map_or("unknown: give --sample-rate".to_owned(), |(_, resolution)| resolution.to_string()),
+        );
+        if !self.wiring.pins().is_empty() {
+            fact("pins", format!("--map {}", shell_quoted(&self.wiring.as_map(header))));
+        }
+        if let Some(Backpack { address, wiring, .. }) = self.backpack {
+            fact("backpack", format!("--i2c-address 0x{address:02X} --backpack {}", shell_quoted(&wiring.to_string())));
+        }
+
+        let row = |(index, signal): (usize, &Signal)| {
+            let pins: Vec<String> = self
+                .wiring
+                .taps()
+                .filter(|(_, tap)| tap.signal == index)
+                .map(|(pin, _)| pin.label(self.wiring.pins()))
+                .collect();
+            let kind = match (signal.kind, self.census.activity[signal.net as usize].extremes) {
+                (Kind::Analog, Some((lowest, highest))) => format!("{lowest} to {highest}"),
+                (Kind::Logic, _) => crate::text::counted(signal.width.into(), "bit"),
+                _ => "-".to_owned(),
+            };
+            vec![header.label(signal), kind, self.edges(signal).to_string(), pins.join(" ")]
+        };
+        let heading = ["signal", "holds", "edges", "pin"].map(String::from).to_vec();
+        let lines = columns(
+            &[heading].into_iter().chain(header.signals.iter().enumerate().map(row)).collect::<Vec<_>>(),
+            |column| column == 2,
+        );
+        text += &format!("\n{}\n{}\n", theme.paint(Theme::DIM, &lines[0]), lines[1..].join("\n"));
+
+        text.extend(self.notices.iter().map(|notice| human::notice(notice, theme)));
+        if let Some(error) = self.obstacle.as_ref().map(Error::details) {
+            text += &format!("\n{}", theme.hanging("cannot be checked yet:", Theme::DOUBTFUL, &error.message));
+            text.extend(error.help.iter().map(|help| theme.hanging("help:", Theme::HINT, help)));
+        }
+        text
+    }
+
+    pub fn json(&self) -> Value {
+        let header = &self.capture.header;
+        let signal = |signal: &Signal| {
+            let extremes = self.census.activity[signal.net as usize].extremes;
+            let volts = extremes.map(|(lowest, highest)| [lowest, highest].map(|volts| f64::from(volts.0) / 1e6));
+            without_nulls(
+                json!({"name": header.label(signal), "width": signal.width, "edges": self.edges(signal), "kind": signal.kind, "volts": volts}),
+            )
+        };
+        let pins: Map<String, Value> = self
+            .wiring
+            .taps()
+            .map(|(pin, tap)| (pin.key(self.wiring.pins()).to_owned(), tap.label(header).into()))
+            .collect();
+        let always = json!({
+            "path": self.capture.source.name,
+            "format": header.format,
+            "signals": header.signals.iter().map(signal).collect::<Vec<_>>(),
+            "pins": pins,
+            "resolution_ns": self.clock.map(|(_, resolution)| resolution.uncertainty()),
+            "resolution_from": self.clock.map(|(_, resolution)| resolution.origin),
+            "start_ns": self.extent().map(|(start, _)| start),
+            "end_ns": self.extent().map(|(_, end)| end),
+            "notices": self.notices,
+        });
+        let sometimes = json!({"i2c_address": self.backpack.map(|backpack| backpack.address), "obstacle": self.obstacle.as_ref().map(json::error)});
+        merged(always, without_nulls(sometimes))
+    }
+}

@@ -1,0 +1,317 @@
+//! The transcript: transfers folded into what the firmware meant. Characters become strings, polls a count, and
+//! CGRAM rows a picture.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use super::describe;
+use crate::bus::Edge;
+use crate::capture::{Flow, Level, Levels, Pin, Pins, Step};
+use crate::controller::{Controller, Counter, Instruction, Listener, State, Transfer};
+use crate::datasheet::Glass;
+use crate::rules::Conditions;
+use crate::text::counted;
+use crate::time::{Instant, Period, divide_rounding};
+
+/// What becomes of status reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Polls {
+    Each,
+    Folded,
+    /// For snapshots, which leave out all that depends on the recording: stray strobes too.
+    Omitted,
+}
+
+/// One line of the transcript. `A` is whatever was attached to its last transfer.
+pub struct Row<A> {
+    pub start: Instant,
+    pub end: Instant,
+    pub controller: Option<usize>,
+    /// The byte in hex, for a single instruction.
+    pub code: String,
+    pub text: String,
+    /// The lines of a glyph.
+    pub drawing: Vec<String>,
+    pub attachment: A,
+}
+
+/// Data transfers to neighbouring cells.
+struct Run<A> {
+    first: Transfer,
+    end: Instant,
+    codes: Vec<Option<u8>>,
+    /// Row and column of the first and the last character.
+    positions: Option<[(usize, usize); 2]>,
+    glyph_height: u8,
+    polls: u64,
+    attachment: A,
+}
+
+struct PollRun<A> {
+    start: Instant,
+    last: Transfer,
+    count: u64,
+    attachment: A,
+}
+
+/// Each controller has its own open run, so that text sent to both in turn still reads as two strings.
+pub struct Folder<A> {
+    glass: Glass,
+    mode: Polls,
+    runs: [Option<Run<A>>; 2],
+    polls: [Option<PollRun<A>>; 2],
+    backlight: Level,
+    /// Finished rows, for the owner to take.
+    pub rows: Vec<Row<A>>,
+}
+
+impl<A> Folder<A> {
+    const LONGEST_RUN: usize = 80;
+
+    pub fn new(conditions: &Conditions, mode: Polls) -> Self {
+        let backlight = if conditions.present.has(Pin::BACKLIGHT) { Level::Undefined } else { Level::Low };
+        Self {
+            glass: conditions.glass.clone(),
+            mode,
+            runs: [None, None],
+            polls: [None, None],
+            backlight,
+            rows: Vec::new(),
+        }
+    }
+
+    pub fn transfer(&mut self, transfer: &Transfer, state: &State, attachment: A) {
+        let (index, instruction) = (transfer.controller, transfer.instruction);
+        let is_accident = transfer.is_stray && transfer.is_eight_bit && !transfer.word.is_wake_up();
+        match instruction {
+            _ if self.mode == Polls::Omitted && (is_accident || instruction == Instruction::ReadStatus) => {}
+            Instruction::ReadStatus if self.mode == Polls::Folded => {
+                let (start, count) =
+                    self.polls[index].as_ref().map_or((transfer.first.time, 0), |run| (run.start, run.count));
+                self.polls[index] = Some(PollRun { start, last: *transfer, count: count + 1, attachment });
+            }
+            Instruction::WriteData | Instruction::ReadData if !is_accident => self.data(transfer, state, attachment),
+            _ => {
+                self.flush();
+                let mut row = self.single(transfer, attachment);
+                row.text += if transfer.is_stray && self.mode != Polls::Omitted { " (stray strobe)" } else { "" };
+                self.rows.push(row);
+            }
+        }
+    }
+
+    fn single(&self, transfer: &Transfer, attachment: A) -> Row<A> {
+        let (title, details) = (transfer.instruction.title(), describe::details(transfer, self.glass.rom));
+        let text = if details.is_empty() { title.to_owned() } else { format!("{title}: {details}") };
+        let (start, end, controller) = (transfer.first.time, transfer.last.time, Some(transfer.controller));
+        Row { start, end, controller, code: transfer.word.hex(), text, drawing: Vec::new(), attachment }
+    }
+
+    fn data(&mut self, transfer: &Transfer, state: &State, attachment: A) {
+        let (index, code) = (transfer.controller, transfer.word.field(0xFF));
+        if let Some(run) = &mut self.runs[index]
+            && run.reaches(transfer, state, &self.glass)
+        {
+            run.codes.push(code);
+            run.polls += self.polls[index].take().map_or(0, |polls| polls.count);
+            (run.end, run.attachment) = (transfer.last.time, attachment);
+            return;
+        }
+        if self.runs[index].is_some() || self.polls[index].is_some() {
+            self.flush();
+        }
+        let position = match transfer.counter {
+            Counter::Ddram(address) => state.position(&self.glass, index, address),
+            _ => None,
+        };
+        let (positions, glyph_height) =
+            (position.map(|position| [position; 2]), if state.has_tall_font() { 16 } else { 8 });
+        let mut codes = Vec::with_capacity(40);
+        codes.push(code);
+        self.runs[index] = Some(Run {
+            first: *transfer,
+            end: transfer.last.time,
+            codes,
+            positions,
+            glyph_height,
+            polls: 0,
+            attachment,
+        });
+    }
+
+    /// Adds a row about the module as a whole.
+    pub fn remark(&mut self, edge: &Edge, text: &str, attachment: A) {
+        self.flush();
+        let (start, end, text) = (edge.time, edge.time, text.to_owned());
+        self.rows.push(Row {
+            start,
+            end,
+            controller: None,
+            code: String::new(),
+            text,
+            drawing: Vec::new(),
+            attachment,
+        });
+    }
+
+    #[inline]
+    pub fn change(&mut self, edge: &Edge, levels: Levels, attachment: impl FnOnce() -> A) {
+        let backlight = levels.get(Pin::BACKLIGHT);
+        if std::mem::replace(&mut self.backlight, backlight) != backlight && backlight != Level::Undefined {
+            self.remark(edge, if backlight == Level::High { "Backlight on" } else { "Backlight off" }, attachment());
+        }
+    }
+
+    pub fn power(&mut self, edge: &Edge, is_on: bool, attachment: A) {
+        self.remark(edge, if is_on { "Power on" } else { "Power off" }, attachment);
+    }
+
+    /// Closes all open runs.
+    pub fn flush(&mut self) {
+        let before = self.rows.len();
+        for index in 0..2 {
+            if let Some(run) = self.runs[index].take() {
+                self.rows.push(run.into_row(&self.glass));
+            }
+            if let Some(PollRun { start, last, count, attachment }) = self.polls[index].take() {
+                let mut row = Row { start, code: String::new(), ..self.single(&last, attachment) };
+                row.text = row.text.replacen("Read status", &format!("Poll ×{count}"), 1);
+                self.rows.push(row);
+            }
+        }
+        self.rows[before..].sort_by_key(|row| row.start);
+    }
+}
+
+impl<A> Run<A> {
+    /// Whether `transfer` carries on this run, which then moves on to its position.
+    fn reaches(&mut self, transfer: &Transfer, state: &State, glass: &Glass) -> bool {
+        if transfer.instruction != self.first.instruction || self.codes.len() >= Folder::<A>::LONGEST_RUN {
+            return false;
+        }
+        match (self.first.counter, transfer.counter, &mut self.positions) {
+            (Counter::Cgram(first), Counter::Cgram(next), _) => {
+                usize::from(first) + self.codes.len() == usize::from(next) && next % self.glyph_height != 0
+            }
+            (Counter::Ddram(_), Counter::Ddram(address), None) => {
+                state.position(glass, transfer.controller, address).is_none()
+            }
+            (Counter::Ddram(_), Counter::Ddram(address), Some([_, (row, column)])) => {
+                // With entry shift on, the display moves instead of the column.
+                let cells = &glass.layout.rows(state.is_two_line())[*row];
+                let shows_it = |near: &usize| cells.get(*near).is_some_and(|&cell| state.shows(glass, cell, address));
+                [*column + 1, *column, column.wrapping_sub(1)]
+                    .into_iter()
+                    .find(shows_it)
+                    .map(|near| *column = near)
+                    .is_some()
+            }
+            (first, next, _) => first == next,
+        }
+    }
+
+    fn into_row(self, glass: &Glass) -> Row<A> {
+        let is_read = self.first.instruction == Instruction::ReadData;
+        let (mut text, mut drawing) = (String::with_capacity(80), Vec::new());
+        text += if is_read { "Read " } else { "Write " };
+        if let Counter::Cgram(address) = self.first.counter {
+            let (glyph, row) = (address / self.glyph_height, address % self.glyph_height);
+            _ = write!(text, "glyph {glyph}");
+            if row > 0 {
+                _ = write!(text, " from row {}", row + 1);
+            }
+            let dots =
+                |code: u8| (0..5).rev().map(|bit| if code >> bit & 1 == 1 { '█' } else { '·' }).collect::<String>();
+            drawing.extend(
+                self.codes
+                    .iter()
+                    .map(|code| code.map_or("?????  __".to_owned(), |code| format!("{}  {code:02X}", dots(code)))),
+            );
+        } else {
+            text.push('"');
+            self.codes.iter().for_each(|&code| describe::push_character(&mut text, code, glass.rom));
+            _ = match (self.first.counter, self.positions) {
+                (_, Some([(row, first), (_, last)])) => {
+                    write!(
+                        text,
+                        "\" at row {}, column {}{}",
+                        row + 1,
+                        first + 1,
+                        if last < first { ", leftwards" } else { "" }
+                    )
+                }
+                (Counter::Ddram(address), None) => write!(text, "\" at 0x{address:02X}, off the glass"),
+                _ => write!(text, "\" at an unknown address"),
+            };
+        }
+        if self.polls > 0 {
+            _ = write!(text, " ({} between)", counted(self.polls, "poll"));
+        }
+        let (start, controller) = (self.first.first.time, Some(self.first.controller));
+        Row { start, end: self.end, controller, code: String::new(), text, drawing, attachment: self.attachment }
+    }
+}
+
+/// Milliseconds to the microsecond, so that a column of them lines up.
+pub fn timestamp(tick: Period, instant: Instant) -> String {
+    let micros = divide_rounding(tick.at(instant).0, 1_000_000_000);
+    format!("{}{}.{:03} ms", if micros < 0 { "-" } else { "" }, micros.abs() / 1000, micros.abs() % 1000)
+}
+
+/// Writes the transcript as text while the capture is read.
+pub struct Text<W> {
+    folder: Folder<()>,
+    /// `None` leaves the times out.
+    tick: Option<Period>,
+    names_controllers: bool,
+    output: W,
+    result: io::Result<()>,
+}
+
+impl<W: Write> Text<W> {
+    pub fn new(conditions: &Conditions, polls: Polls, has_times: bool, output: W) -> Self {
+        let (tick, names_controllers) =
+            (has_times.then_some(conditions.tick), conditions.present.covers(Pins::ENABLES));
+        Self { folder: Folder::new(conditions, polls), tick, names_controllers, output, result: Ok(()) }
+    }
+
+    fn write_rows(&mut self) -> io::Result<()> {
+        let mut lead = String::new();
+        for row in self.folder.rows.drain(..) {
+            lead.clear();
+            if let Some(tick) = self.tick {
+                _ = write!(lead, "{:>13}  ", timestamp(tick, row.start));
+            }
+            if self.names_controllers {
+                lead += row.controller.map_or("    ", |controller| ["E1  ", "E2  "][controller]);
+            }
+            writeln!(self.output, "{lead}{:2}  {}", row.code, row.text)?;
+            row.drawing.iter().try_for_each(|line| writeln!(self.output, "{:1$}{line}", "", lead.len() + 6))?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<W> {
+        self.folder.flush();
+        self.write_rows().and(self.result).map(|()| self.output)
+    }
+}
+
+impl<W: Write> Listener for Text<W> {
+    fn change(&mut self, edge: &Edge, levels: Levels) {
+        self.folder.change(edge, levels, || ());
+    }
+
+    fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
+        self.folder.transfer(transfer, &controllers[transfer.controller].state, ());
+    }
+
+    fn power(&mut self, edge: &Edge, is_on: bool, _: &[Controller; 2]) {
+        self.folder.power(edge, is_on, ());
+    }
+
+    fn pause(&mut self, _: &[Step]) -> Flow {
+        self.result = self.write_rows();
+        if self.result.is_ok() { Flow::Continue(()) } else { Flow::Break(()) }
+    }
+}

@@ -1,0 +1,171 @@
+//! `decode --format vcd`: the pins again, with the instructions and findings beside them, for GTKWave or Surfer.
+
+use std::io::{self, Write};
+
+use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
+
+use super::describe;
+use crate::capture::{Flow, Level, Levels, Pin, Pins, Step};
+use crate::controller::{Controller, Instruction, Listener, Transfer};
+use crate::datasheet::Rom;
+use crate::rules::{self, Finding};
+use crate::session::Report;
+use crate::time::{Instant, Period, Time};
+
+pub struct Dump<W: Write> {
+    writer: Writer<W>,
+    tick: Period,
+    unit: Period,
+    /// A VCD has no negative times, so a capture with some is moved to start at zero.
+    origin: Time,
+    rom: Rom,
+    pins: Vec<(Pin, IdCode)>,
+    /// For each controller, its byte and its instruction.
+    decoded: Vec<(IdCode, IdCode)>,
+    /// The finding's text, and a wire that is high from an error to the next step.
+    finding: (IdCode, IdCode),
+    /// Latest first.
+    findings: Vec<Finding>,
+    shows_finding: bool,
+    levels: Levels,
+    time: Option<Instant>,
+    result: io::Result<()>,
+}
+
+impl<W: Write> Dump<W> {
+    pub fn new(report: &Report, output: W) -> io::Result<Self> {
+        let conditions = &report.pass.conditions;
+        let units = [
+            TimescaleUnit::FS,
+            TimescaleUnit::PS,
+            TimescaleUnit::NS,
+            TimescaleUnit::US,
+            TimescaleUnit::MS,
+            TimescaleUnit::S,
+        ];
+        let power = (0..18).rev().find(|&power| conditions.tick.is_multiple_of(Time(10_i128.pow(power)))).unwrap_or(3);
+        let origin = report.pass.extent.0.min(Time::ZERO);
+
+        let mut writer = Writer::new(output);
+        // Both lines are worded so that the file can be checked again with the same resolution.
+        match conditions.resolution.period {
+            None => writer.version("lcdtrace, exact times")?,
+            Some(period) => writer
+                .version("lcdtrace")
+                .and_then(|()| writer.comment(&format!("Sample rate: {:.3} Hz", period.hertz())))?,
+        }
+        if origin < Time::ZERO {
+            writer.comment(&format!("Time 0 here is {origin} in the capture"))?;
+        }
+        writer.timescale(10_u32.pow(power % 3), units[power as usize / 3])?;
+        writer.add_module("lcd")?;
+        let pins = conditions
+            .present
+            .iter()
+            .map(|pin| Ok((pin, writer.add_wire(1, &pin.key(conditions.present).to_uppercase())?)));
+        let pins = pins.collect::<io::Result<_>>()?;
+        let suffixes: &[&str] = if conditions.present.covers(Pins::ENABLES) { &["_1", "_2"] } else { &[""] };
+        let decoded = suffixes.iter().map(|suffix| {
+            Ok((
+                writer.add_wire(8, &format!("byte{suffix}"))?,
+                writer.add_var(VarType::String, 1, &format!("instruction{suffix}"), None)?,
+            ))
+        });
+        let decoded = decoded.collect::<io::Result<_>>()?;
+        let finding = (writer.add_var(VarType::String, 1, "finding", None)?, writer.add_wire(1, "error")?);
+        writer.upscope()?;
+        writer.enddefinitions()?;
+
+        let mut findings: Vec<Finding> =
+            report.judgement.findings.iter().chain(&report.judgement.worst_findings).cloned().collect();
+        findings.sort_by_key(|finding| (std::cmp::Reverse(finding.time()), finding.level));
+        Ok(Self {
+            writer,
+            tick: conditions.tick,
+            unit: Period::of(Time(10_i128.pow(power))),
+            origin,
+            rom: conditions.glass.rom,
+            pins,
+            decoded,
+            finding,
+            findings,
+            shows_finding: true,
+            levels: Levels::NOTHING_YET,
+            time: None,
+            result: Ok(()),
+        })
+    }
+
+    fn write_step(&mut self, step: &Step) -> io::Result<()> {
+        if self.time.replace(step.time) != Some(step.time) {
+            self.write_time(self.tick.at(step.time))?;
+            self.write_findings(step.time)?;
+        }
+        let changed = std::mem::replace(&mut self.levels, step.levels).differing(step.levels);
+        for &(pin, id) in self.pins.iter().filter(|(pin, _)| changed.has(*pin)) {
+            let value = match step.levels.get(pin) {
+                Level::Low => Value::V0,
+                Level::High => Value::V1,
+                Level::Undefined => Value::X,
+            };
+            self.writer.change_scalar(id, value)?;
+        }
+        Ok(())
+    }
+
+    fn write_time(&mut self, time: Time) -> io::Result<()> {
+        self.writer.timestamp(u64::try_from(self.unit.nearest_count(time - self.origin)).unwrap_or(u64::MAX))
+    }
+
+    fn write_findings(&mut self, time: Instant) -> io::Result<()> {
+        let due: Vec<Finding> = std::iter::from_fn(|| self.findings.pop_if(|finding| finding.time() <= time)).collect();
+        if std::mem::replace(&mut self.shows_finding, !due.is_empty()) || !due.is_empty() {
+            let rules: Vec<&str> = due.iter().map(|finding| finding.rule.id()).collect();
+            self.writer
+                .change_string(self.finding.0, &if due.is_empty() { "-".to_owned() } else { rules.join(",") })?;
+            self.writer
+                .change_scalar(self.finding.1, due.iter().any(|finding| finding.level == rules::Level::Error))?;
+        }
+        Ok(())
+    }
+
+    fn write_transfer(&mut self, transfer: &Transfer) -> io::Result<()> {
+        let Some(&(byte, instruction)) = self.decoded.get(transfer.controller) else { return Ok(()) };
+        let bits = (0..8).rev().map(|bit| transfer.word.bit(bit).map_or(Value::X, Value::from));
+        self.writer.change_vector(byte, bits)?;
+        let text = match (transfer.instruction, transfer.word.field(0xFF)) {
+            (Instruction::WriteData, Some(code @ 0x21..0x7E)) if code != b'\\' => format!("'{}'", char::from(code)),
+            (Instruction::WriteData | Instruction::ReadData, _) => {
+                format!("{}:{}", transfer.instruction.id(), transfer.word.hex())
+            }
+            (other, _) => format!("{}:{}", other.id(), describe::details(transfer, self.rom).replace(", ", ",")),
+        };
+        // A VCD's strings end at the first space.
+        self.writer.change_string(instruction, &text.trim_end_matches(':').replace(' ', "_"))
+    }
+
+    pub fn finish(mut self, end: Time) -> io::Result<()> {
+        if self.time.is_some_and(|last| self.tick.at(last) < end) {
+            self.write_time(end)?;
+        }
+        self.result
+    }
+}
+
+impl<W: Write> Listener for Dump<W> {
+    fn step(&mut self, step: &Step) {
+        if self.result.is_ok() {
+            self.result = self.write_step(step);
+        }
+    }
+
+    fn transfer(&mut self, transfer: &Transfer, _: &[Controller; 2]) {
+        if self.result.is_ok() {
+            self.result = self.write_transfer(transfer);
+        }
+    }
+
+    fn pause(&mut self, _: &[Step]) -> Flow {
+        if self.result.is_ok() { Flow::Continue(()) } else { Flow::Break(()) }
+    }
+}

@@ -1,0 +1,144 @@
+//! RS and R/W around a strobe: `address-setup`, `address-hold` and `address-change`.
+
+use super::gauge::Gauge;
+use super::ledger::Ledger;
+use super::registry::Needs;
+use super::{Conditions, Facts, Finding, Level, Measurement, Rule};
+use crate::bus::{Edge, Strobe};
+use crate::capture::Pins;
+use crate::datasheet::Key;
+
+pub const ADDRESS_SETUP: Facts = Facts {
+    id: "address-setup",
+    level: Level::Error,
+    needs: Needs::Pins(Pins::ADDRESS),
+    idle: "RS and R/W never change before a strobe",
+    finds: "RS or R/W changes too shortly before an enable rises, or together with it.",
+    why: "The controller decides what kind of transfer this is as E rises, not as it falls. One write to a whole port, \
+          one clock edge in an FPGA or one byte to an I2C backpack changes both at once.",
+    source: "tAS in the bus timing table: HD44780U datasheet, pp. 49, 52 and 58.",
+    bad: "PORT = RS | E | nibble;",
+    good: "PORT = RS | nibble;\ndelay_ns(100);\nPORT = RS | E | nibble;",
+};
+
+pub const ADDRESS_HOLD: Facts = Facts {
+    id: "address-hold",
+    level: Level::Error,
+    needs: Needs::Pins(Pins::ADDRESS),
+    idle: "RS and R/W never change after a strobe",
+    finds: "RS or R/W changes too soon after an enable falls, or together with it.",
+    why: "The controller is still latching the transfer, and may take data for an instruction.",
+    source: "tAH in the bus timing table: HD44780U datasheet, pp. 49, 52 and 58.",
+    bad: "PORT = 0;  // drops E and RS together",
+    good: "PORT &= ~E;\ndelay_ns(50);\nPORT = 0;",
+};
+
+pub const ADDRESS_CHANGE: Facts = Facts {
+    id: "address-change",
+    level: Level::Error,
+    needs: Needs::Pins(Pins::ADDRESS),
+    idle: "no enable both rises and falls",
+    finds: "RS or R/W changes while an enable is high.",
+    why: "Both must stand still from before the rise until after the fall. Drivers that leave E high between strobes \
+          break this each time they switch between instructions and data.",
+    source: "The write and read timing diagrams: HD44780U datasheet, p. 58.",
+    bad: "E = 1;\nRS = 1;\nE = 0;",
+    good: "RS = 1;\ndelay_ns(100);\nE = 1;\ndelay_us(1);\nE = 0;",
+};
+
+pub struct Address {
+    pub setup: Gauge,
+    pub hold: Gauge,
+    /// The controller and fall of the last strobe, until the lines next change.
+    held: Option<(usize, Edge)>,
+}
+
+impl Address {
+    pub fn new(conditions: &Conditions) -> Self {
+        Self {
+            setup: Gauge::minimum(Rule::AddressSetup, Key::AddressSetup, conditions),
+            hold: Gauge::minimum(Rule::AddressHold, Key::AddressHold, conditions),
+            held: None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn strobe(&mut self, strobe: &Strobe, rise: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
+        if !conditions.present.meets(Pins::ADDRESS) {
+            return;
+        }
+        let (fall, enable) = (&strobe.fall, || conditions.name(strobe.fall.pins));
+        self.held = Some((strobe.controller, *fall));
+        if let Some(change) = &strobe.address_before {
+            self.setup.judge(change.end(), rise.end(), ledger, |&Measurement { value, limit, .. }| {
+                let (lines, enable) = (conditions.name(change.pins), enable());
+                let help = if conditions.is_backpack {
+                    format!(
+                        "the driver changes {lines} and {enable} in one I2C byte. Popular drivers do, and mostly get away \
+                         with it. Send one more byte first, with the new {lines} and {enable} low; or accept the risk \
+                         with --allow address-setup"
+                    )
+                } else {
+                    format!("set {lines} first, and wait at least {limit} before raising {enable}")
+                };
+                Finding::new(strobe.controller, format!("{enable} rises {value} after {lines} changed; the minimum is {limit}"), help)
+                    .label(change, format!("{lines} changed"))
+                    .label(rise, format!("{enable} rises"))
+                    .in_strobe(fall)
+            });
+        }
+        match &strobe.address_inside {
+            None => ledger.pass(Rule::AddressChange),
+            Some(change) => ledger.fail(Rule::AddressChange, || {
+                let (lines, enable) = (conditions.name(change.pins), enable());
+                let help = format!("keep {enable} low between strobes, and set {lines} before raising it");
+                Finding::new(strobe.controller, format!("{lines} changed while {enable} was high"), help)
+                    .label(rise, format!("{enable} rises"))
+                    .label(change, format!("{lines} changed"))
+                    .in_strobe(fall)
+            }),
+        }
+    }
+
+    #[inline(always)]
+    pub fn change(&mut self, change: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
+        if change.pins.meets(Pins::ADDRESS)
+            && let Some((controller, fall)) = self.held.take()
+        {
+            self.hold.judge(fall.end(), change.start(), ledger, |seen| {
+                hold_finding(
+                    controller,
+                    &fall,
+                    &Edge { pins: change.pins & Pins::ADDRESS, ..*change },
+                    seen,
+                    conditions,
+                )
+            });
+        }
+    }
+
+    pub fn release(&mut self) {
+        self.held = None;
+    }
+}
+
+/// Lines that change too soon after an enable falls.
+pub fn hold_finding(
+    controller: usize,
+    fall: &Edge,
+    change: &Edge,
+    seen: &Measurement,
+    conditions: &Conditions,
+) -> Finding {
+    let (lines, enable, Measurement { value, limit, .. }) =
+        (conditions.name(change.pins), conditions.name(fall.pins), seen);
+    let help = if conditions.is_backpack {
+        format!("clear {enable} in an I2C byte of its own, with the other bits as they were")
+    } else {
+        format!("clear {enable} on its own, and wait at least {limit} before changing {lines}")
+    };
+    Finding::new(controller, format!("{lines} changed {value} after {enable} fell; the minimum is {limit}"), help)
+        .label(fall, format!("{enable} falls"))
+        .label(change, format!("{lines} changed"))
+        .in_strobe(fall)
+}

@@ -1,0 +1,114 @@
+//! The data lines around a write: `data-setup` and `data-hold`.
+
+use super::address::hold_finding;
+use super::gauge::Gauge;
+use super::ledger::Ledger;
+use super::registry::Needs;
+use super::{Conditions, Facts, Finding, Level, Measurement, Rule};
+use crate::bus::{DataLines, Edge, Strobe};
+use crate::capture::Pins;
+use crate::datasheet::Key;
+
+pub const DATA_SETUP: Facts = Facts {
+    id: "data-setup",
+    level: Level::Error,
+    needs: Needs::Pins(Pins::DATA),
+    idle: "the data lines never change before a write",
+    finds: "In a write, a data line changes too shortly before the enable falls.",
+    why: "The controller latches data as E falls, and may take the old value of a late bit. The lines are free to \
+          change while E is high. In 4-bit mode DB0-3 do not count.",
+    source: "tDSW in the bus timing table: HD44780U datasheet, pp. 49, 52 and 58.",
+    bad: "E = 1;\ndelay_us(1);\nDB = byte;\nE = 0;",
+    good: "DB = byte;\nE = 1;\ndelay_us(1);\nE = 0;",
+};
+
+pub const DATA_HOLD: Facts = Facts {
+    id: "data-hold",
+    level: Level::Error,
+    needs: Needs::Pins(Pins::DATA),
+    idle: "the data lines never change after a write",
+    finds: "In a write, a data line changes too soon after the enable falls, or together with it.",
+    why: "The controller may latch the next value instead. In an FPGA, it is the state that drops E loading the next \
+          byte on the same clock edge.",
+    source: "tH in the bus timing table: HD44780U datasheet, pp. 49, 52 and 58.",
+    bad: "PORT = next_nibble;  // drops E as well",
+    good: "PORT &= ~E;\ndelay_ns(50);\nPORT = next_nibble;",
+};
+
+/// The last strobe, until one of the data lines it used next changes.
+#[derive(Default)]
+pub struct Held {
+    pub controller: usize,
+    pub fall: Edge,
+    pub lines: Pins,
+}
+
+impl Held {
+    /// The part of `change` that ends the hold, if it does.
+    #[inline(always)]
+    pub fn ended_by(&mut self, change: &Edge) -> Option<Edge> {
+        let pins = change.pins & self.lines;
+        (!pins.is_empty()).then(|| {
+            self.lines = Pins::NONE;
+            Edge { pins, ..*change }
+        })
+    }
+}
+
+pub struct Data {
+    pub setup: Gauge,
+    pub hold: Gauge,
+    held: Held,
+}
+
+impl Data {
+    pub fn new(conditions: &Conditions) -> Self {
+        Self {
+            setup: Gauge::minimum(Rule::DataSetup, Key::DataSetup, conditions),
+            hold: Gauge::minimum(Rule::DataHold, Key::DataHold, conditions),
+            held: Held::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn strobe(
+        &mut self,
+        strobe: &Strobe,
+        data: &DataLines,
+        lines: Pins,
+        conditions: &Conditions,
+        ledger: &mut Ledger,
+    ) {
+        let fall = &strobe.fall;
+        self.held = Held { controller: strobe.controller, fall: *fall, lines };
+        if let Some(change) = data.last_change(lines) {
+            self.setup.judge(change.end(), fall.start(), ledger, |&Measurement { value, limit, .. }| {
+                let (lines, enable) = (conditions.name(change.pins), conditions.name(fall.pins));
+                let message = format!("{enable} falls {value} after {lines} changed; the minimum is {limit}");
+                Finding::new(
+                    strobe.controller,
+                    message,
+                    format!("set the data lines at least {limit} before clearing {enable}"),
+                )
+                .label(change, format!("{lines} changed"))
+                .label(fall, format!("{enable} falls"))
+                .in_strobe(fall)
+            });
+        }
+    }
+
+    #[inline(always)]
+    pub fn change(&mut self, change: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
+        if let Some(change) = self.held.ended_by(change) {
+            let Held { controller, fall, .. } = &self.held;
+            self.hold.judge(fall.end(), change.start(), ledger, |seen| {
+                hold_finding(*controller, fall, &change, seen, conditions)
+            });
+        }
+    }
+
+    #[inline]
+    pub fn release(&mut self) {
+        self.held.lines = Pins::NONE;
+    }
+}

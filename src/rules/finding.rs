@@ -1,0 +1,153 @@
+//! One occurrence of a broken rule.
+
+use super::{Level, Rule};
+use crate::bus::Edge;
+use crate::capture::Step;
+use crate::controller::Transfer;
+use crate::span::Excerpt;
+use crate::time::{Instant, Time};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Bound {
+    Minimum,
+    Maximum,
+}
+
+/// An interval beside its limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Measurement {
+    pub value: Time,
+    pub limit: Time,
+    pub bound: Bound,
+}
+
+impl Measurement {
+    /// Negative when the limit is missed.
+    pub fn margin(&self) -> Time {
+        match self.bound {
+            Bound::Minimum => self.value - self.limit,
+            Bound::Maximum => self.limit - self.value,
+        }
+    }
+
+    /// Compares margins as shares of their limits, since one rule can have limits of 37 µs and of 1.52 ms.
+    pub fn is_worse_than(&self, other: &Self) -> bool {
+        let weight = |measurement: &Self| measurement.limit.0.max(1);
+        self.margin().0.saturating_mul(weight(other)) < other.margin().0.saturating_mul(weight(self))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub text: String,
+    pub edge: Edge,
+    /// Fetched after the pass. Binary formats have none.
+    pub excerpt: Option<Excerpt>,
+}
+
+/// The steps around a finding.
+#[derive(Clone, Debug, Default)]
+pub struct Waveform {
+    pub steps: Vec<Step>,
+    /// Steps were left out before the one with this index.
+    pub gap_before: Option<usize>,
+}
+
+impl Waveform {
+    const CONTEXT: usize = 2;
+    const OPENING: usize = 5;
+    const CLOSING: usize = 9;
+
+    /// Picks the steps from `first` to `last` and a few either side. `None` if `steps` does not reach back to `last`.
+    pub fn around(steps: &[Step], first: Instant, last: Instant) -> Option<Self> {
+        let end = steps.partition_point(|step| step.time <= last);
+        let start = steps.partition_point(|step| step.time < first).min(end).saturating_sub(Self::CONTEXT);
+        let shown = steps.get(start..(end + Self::CONTEXT).min(steps.len())).filter(|_| end > 0)?;
+        Some(if shown.len() <= Self::OPENING + Self::CLOSING {
+            Self { steps: shown.to_vec(), gap_before: None }
+        } else {
+            let steps = [&shown[..Self::OPENING], &shown[shown.len() - Self::CLOSING..]].concat();
+            Self { steps, gap_before: Some(Self::OPENING) }
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub rule: Rule,
+    pub level: Level,
+    /// 0 for E1, 1 for E2.
+    pub controller: usize,
+    pub message: String,
+    /// What to change, in the firmware's terms.
+    pub help: String,
+    /// In time order. There is at least one.
+    pub labels: Vec<Label>,
+    pub measurement: Option<Measurement>,
+    /// Where the limit comes from.
+    pub source: Option<String>,
+    /// The fall of the strobe it belongs to, and that strobe's transfer once it is complete.
+    pub strobe: Option<Instant>,
+    pub during: Option<Transfer>,
+    /// From when on the decoding cannot be trusted because of this.
+    pub spoils_from: Option<Instant>,
+    pub follows_from: Option<Rule>,
+    /// Reported only because of `--deny unresolved`.
+    pub is_unresolved: bool,
+    pub waveform: Option<Waveform>,
+}
+
+impl Finding {
+    /// The ledger fills in the rule and the level.
+    pub fn new(controller: usize, message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            rule: Rule::Truncated,
+            level: Level::Note,
+            controller,
+            message: message.into(),
+            help: help.into(),
+            labels: Vec::new(),
+            measurement: None,
+            source: None,
+            strobe: None,
+            during: None,
+            spoils_from: None,
+            follows_from: None,
+            is_unresolved: false,
+            waveform: None,
+        }
+    }
+
+    /// A finding about a whole transfer.
+    pub fn about(transfer: &Transfer, label: &str, message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { during: Some(*transfer), ..Self::new(transfer.controller, message, help) }.label(&transfer.last, label)
+    }
+
+    pub fn label(mut self, edge: &Edge, text: impl Into<String>) -> Self {
+        self.labels.push(Label { text: text.into(), edge: *edge, excerpt: None });
+        self.labels.sort_by_key(|label| label.edge.time);
+        self
+    }
+
+    pub fn in_strobe(self, fall: &Edge) -> Self {
+        Self { strobe: Some(fall.time), ..self }
+    }
+
+    pub fn is_worse_than(&self, other: &Self) -> bool {
+        self.measurement.zip(other.measurement).is_some_and(|(own, other)| own.is_worse_than(&other))
+    }
+
+    pub fn time(&self) -> Instant {
+        self.labels.last().map_or(Instant(0), |label| label.edge.time)
+    }
+
+    pub fn start(&self) -> Instant {
+        self.labels.first().map_or(Instant(0), |label| label.edge.time)
+    }
+
+    /// The place that one-line formats point at: the last labelled edge.
+    pub fn excerpt(&self) -> Option<&Excerpt> {
+        self.labels.last()?.excerpt.as_ref()
+    }
+}

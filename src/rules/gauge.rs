@@ -1,0 +1,220 @@
+//! Measures intervals against one limit. The limit is turned into ticks once, so that most intervals cost one
+//! comparison.
+
+use super::ledger::Ledger;
+use super::{Bound, Conditions, Finding, Measurement, Rule};
+use crate::bus::Moment;
+use crate::datasheet::{Key, Limit};
+use crate::time::{Instant, Period, Resolution, Ticks, Time, Verdict};
+
+/// Values are kept as `sign` times the interval, which makes every limit a minimum.
+pub struct Gauge {
+    rule: Rule,
+    /// Without one the gauge passes everything, and its counts are thrown away.
+    limit: Option<Limit>,
+    sign: i64,
+    tick: Period,
+    resolution: Resolution,
+    /// From here up, a value passes and is not the worst so far.
+    quiet_from: i64,
+    passes_from: i64,
+    fails_below: i64,
+    limit_ticks: i64,
+    least: i64,
+    /// The interval behind `least`, and when it ended.
+    pub worst: Option<(Time, Instant)>,
+    /// The unresolved value nearest to the limit.
+    closest: i64,
+    passed: u64,
+    failed: u64,
+    unresolved: u64,
+}
+
+impl Gauge {
+    pub fn minimum(rule: Rule, key: Key, conditions: &Conditions) -> Self {
+        Self::new(rule, conditions.module.limit(key), Bound::Minimum, conditions)
+    }
+
+    pub fn maximum(rule: Rule, key: Key, conditions: &Conditions) -> Self {
+        Self::new(rule, conditions.module.limit(key), Bound::Maximum, conditions)
+    }
+
+    pub fn new(rule: Rule, limit: Option<Limit>, bound: Bound, conditions: &Conditions) -> Self {
+        let (tick, resolution) = (conditions.tick, conditions.resolution);
+        let sign = if bound == Bound::Minimum { 1 } else { -1 };
+        let time = limit.as_ref().map_or(Time::ZERO, |limit| limit.time.scaled(sign.into(), 1));
+        let reach = tick.ticks(time.abs() + resolution.uncertainty().scaled(3, 1)).0.min(Instant::LIMIT / 4) + 2;
+        let verdict = |ticks: i64| resolution.at_least(tick.span(Ticks(ticks)), time);
+        let mut passes_from = first_where(reach, |ticks| verdict(ticks) == Verdict::Passed);
+        let mut fails_below = first_where(reach, |ticks| verdict(ticks) != Verdict::Failed);
+        // Pins that a backpack changes in one byte change at exactly the same time, whatever the sample rate.
+        if conditions.is_backpack && bound == Bound::Minimum {
+            fails_below = fails_below.max(i64::from(time > Time::ZERO));
+            passes_from = if time == Time::ZERO { 0 } else { passes_from };
+        }
+        Self {
+            rule,
+            quiet_from: if limit.is_some() { i64::MAX } else { i64::MIN },
+            limit,
+            sign,
+            tick,
+            resolution,
+            passes_from,
+            fails_below,
+            limit_ticks: tick.ticks(time).0,
+            least: i64::MAX,
+            worst: None,
+            closest: i64::MAX,
+            passed: 0,
+            failed: 0,
+            unresolved: 0,
+        }
+    }
+
+    pub fn limit(&self) -> Option<Time> {
+        self.limit.as_ref().map(|limit| limit.time)
+    }
+
+    /// Counts a wait that needed no measuring.
+    #[inline]
+    pub fn pass(&mut self) {
+        self.passed += 1;
+    }
+
+    /// Judges the interval from one moment to another. `describe` is called only for a finding that is kept.
+    #[inline(always)]
+    pub fn judge(
+        &mut self,
+        from: Moment,
+        to: Moment,
+        ledger: &mut Ledger,
+        describe: impl FnOnce(&Measurement) -> Finding,
+    ) -> Verdict {
+        let value = (to.time - from.time).0.wrapping_mul(self.sign);
+        if value >= self.quiet_from {
+            self.passed += 1;
+            return Verdict::Passed;
+        }
+        let verdict = match value {
+            _ if value >= self.passes_from => Verdict::Passed,
+            _ if value < self.fails_below => Verdict::Failed,
+            _ => Verdict::Unresolved,
+        };
+        if self.count(value, verdict, ledger) {
+            let interpolation = self.resolution.uncertainty().scaled(i128::from(from.lead) - i128::from(to.lead), 100);
+            let interval = self.tick.span(to.time - from.time) + interpolation;
+            self.record(value, verdict, (interval, to.time), ledger, describe);
+        }
+        verdict
+    }
+
+    /// Judges a minimum that starts at a time the user gave, which need not fall on a tick.
+    pub fn judge_since(
+        &mut self,
+        from: Time,
+        to: Moment,
+        ledger: &mut Ledger,
+        describe: impl FnOnce(&Measurement) -> Finding,
+    ) -> Verdict {
+        let Some(limit) = self.limit() else { return Verdict::Passed };
+        let interval = self.tick.at(to.time) - from;
+        let (value, verdict) = (self.tick.ticks(interval).0, self.resolution.at_least(interval, limit));
+        if self.count(value, verdict, ledger) {
+            self.record(value, verdict, (interval, to.time), ledger, describe);
+        }
+        verdict
+    }
+
+    /// Returns whether there is more to do than counting.
+    #[inline(always)]
+    fn count(&mut self, value: i64, verdict: Verdict, ledger: &Ledger) -> bool {
+        let is_wanted = match verdict {
+            Verdict::Passed => {
+                self.passed += 1;
+                false
+            }
+            Verdict::Failed => {
+                self.failed += 1;
+                ledger.has_room(self.rule)
+            }
+            Verdict::Unresolved => {
+                self.unresolved += 1;
+                if value.abs_diff(self.limit_ticks) < self.closest.abs_diff(self.limit_ticks) {
+                    self.closest = value;
+                }
+                self.unresolved == 1
+            }
+        };
+        is_wanted || value < self.least
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn record(
+        &mut self,
+        value: i64,
+        verdict: Verdict,
+        seen: (Time, Instant),
+        ledger: &mut Ledger,
+        describe: impl FnOnce(&Measurement) -> Finding,
+    ) {
+        if value < self.least {
+            (self.least, self.worst, self.quiet_from) = (value, Some(seen), value.max(self.passes_from));
+        }
+        let Some(limit) = &self.limit else { return };
+        let measurement = self.measurement(seen.0, limit);
+        let finding =
+            || Finding { measurement: Some(measurement), source: Some(limit.source.clone()), ..describe(&measurement) };
+        match verdict {
+            Verdict::Failed => ledger.keep(self.rule, finding),
+            Verdict::Unresolved => ledger.keep_unresolved(self.rule, finding),
+            Verdict::Passed => {}
+        }
+    }
+
+    fn measurement(&self, value: Time, limit: &Limit) -> Measurement {
+        Measurement { value, limit: limit.time, bound: if self.sign > 0 { Bound::Minimum } else { Bound::Maximum } }
+    }
+
+    /// Adds the counts to the rule's tally.
+    pub fn close(self, ledger: &mut Ledger) {
+        let tally = ledger.tally(self.rule);
+        tally.lacks_limit = Some(self.limit.is_none() && tally.lacks_limit != Some(false));
+        let Some(limit) = &self.limit else { return };
+        tally.passed += self.passed;
+        tally.failed += self.failed;
+        tally.unresolved += self.unresolved;
+        let worst = self.worst.map(|(value, _)| self.measurement(value, limit));
+        if let Some(worst) = worst.filter(|worst| tally.worst.is_none_or(|known| worst.is_worse_than(&known))) {
+            (tally.worst, tally.source) = (Some(worst), Some(limit.source.clone()));
+        }
+        if self.unresolved > 0 {
+            let period = self.settling_period(limit.time);
+            tally.settling_period = Some(tally.settling_period.map_or(period, |known| known.min(period)));
+        }
+    }
+
+    /// A sample period that would give a verdict if the nearest unresolved interval is really as it was measured.
+    fn settling_period(&self, limit: Time) -> Time {
+        let (measured, present) =
+            (self.tick.span(Ticks(self.closest.wrapping_mul(self.sign))), self.resolution.uncertainty());
+        let mut room = (measured - limit).abs().min(present);
+        // One sample or none says nothing about the size, so the limit itself must be resolved.
+        if measured <= present + self.resolution.slack && limit > Time::ZERO {
+            room = room.min(limit);
+        }
+        let wanted = room.scaled(1, 2).max(present.min(limit.max(Time::nanos(10))).scaled(1, 10));
+        let round_periods = (0..24).flat_map(|power| [1, 2, 5].map(|step| Time(step * 10_i128.pow(power))));
+        round_periods.take_while(|&period| period <= wanted).last().unwrap_or(Time(1))
+    }
+}
+
+/// The least value from `-reach` to `reach` for which `test` holds, given that it holds for all above that.
+fn first_where(reach: i64, test: impl Fn(i64) -> bool) -> i64 {
+    let (mut low, mut high) = (-reach, reach);
+    while low < high {
+        let middle = low + (high - low) / 2;
+        (low, high) = if test(middle) { (low, middle) } else { (middle + 1, high) };
+    }
+    low
+}

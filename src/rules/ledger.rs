@@ -1,0 +1,220 @@
+//! Counts every verdict, and keeps a bounded number of findings.
+
+use super::{Conditions, Finding, Level, Measurement, Oscillator, Policy, Rule, Waveform, causes};
+use crate::capture::Step;
+use crate::controller::Transfer;
+use crate::time::Time;
+
+#[derive(Clone, Debug)]
+pub struct Tally {
+    pub rule: Rule,
+    pub level: Level,
+    pub passed: u64,
+    pub failed: u64,
+    pub unresolved: u64,
+    pub skipped: Option<&'static str>,
+    /// The measurement with the least margin, and the source of its limit.
+    pub worst: Option<Measurement>,
+    pub source: Option<String>,
+    /// The sample period that would settle what is unresolved.
+    pub settling_period: Option<Time>,
+    /// Whether none of the rule's gauges has a limit. `None` for a rule that measures nothing.
+    pub(super) lacks_limit: Option<bool>,
+}
+
+/// All that the rules have to say about one capture.
+#[derive(Clone, Debug)]
+pub struct Judgement {
+    /// One for each rule, in the order of [`Rule::ALL`].
+    pub tallies: Vec<Tally>,
+    /// The first few of each rule, causes first.
+    pub findings: Vec<Finding>,
+    /// The worst of each rule that has a limit, where it is not among the first few.
+    pub worst_findings: Vec<Finding>,
+    pub oscillator: Option<Oscillator>,
+    pub denies_unresolved: bool,
+    /// The sample rate was so low that strobes went missing.
+    pub lost_pulses: bool,
+}
+
+impl Judgement {
+    pub fn tally(&self, rule: Rule) -> &Tally {
+        &self.tallies[rule as usize]
+    }
+
+    /// The rules that fail the check.
+    pub fn failing_rules(&self) -> impl Iterator<Item = Rule> {
+        let fails = |tally: &&Tally| {
+            tally.level == Level::Error && (tally.failed > 0 || self.denies_unresolved && tally.unresolved > 0)
+        };
+        self.tallies.iter().filter(fails).map(|tally| tally.rule)
+    }
+
+    pub fn all_findings_mut(&mut self) -> impl Iterator<Item = &mut Finding> {
+        self.findings.iter_mut().chain(&mut self.worst_findings)
+    }
+}
+
+pub struct Ledger {
+    tallies: [Tally; Rule::COUNT],
+    /// How many more findings each rule may keep.
+    room: [usize; Rule::COUNT],
+    denies_unresolved: bool,
+    /// Those before `settled` need neither a transfer nor a waveform any more.
+    findings: Vec<Finding>,
+    settled: usize,
+    worst_findings: Vec<Finding>,
+    last_transfers: [Option<Transfer>; 2],
+    awaits_transfer: [bool; 2],
+    /// The end of the batch before, for a waveform that starts there.
+    history: Vec<Step>,
+}
+
+impl Ledger {
+    const HISTORY: usize = 256;
+
+    pub fn new(policy: &Policy) -> Self {
+        let tally = |rule| Tally {
+            rule,
+            level: policy.level(rule),
+            passed: 0,
+            failed: 0,
+            unresolved: 0,
+            skipped: None,
+            worst: None,
+            source: None,
+            settling_period: None,
+            lacks_limit: None,
+        };
+        Self {
+            tallies: Rule::ALL.map(tally),
+            room: Rule::ALL.map(|rule| if policy.level(rule) == Level::Allow { 0 } else { policy.max_findings }),
+            denies_unresolved: policy.denies_unresolved,
+            findings: Vec::new(),
+            settled: 0,
+            worst_findings: Vec::new(),
+            last_transfers: [None; 2],
+            awaits_transfer: [false; 2],
+            history: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn tally(&mut self, rule: Rule) -> &mut Tally {
+        &mut self.tallies[rule as usize]
+    }
+
+    #[inline]
+    pub fn has_room(&self, rule: Rule) -> bool {
+        self.room[rule as usize] > 0
+    }
+
+    #[inline]
+    pub fn pass(&mut self, rule: Rule) {
+        self.tally(rule).passed += 1;
+    }
+
+    #[inline]
+    pub fn fail(&mut self, rule: Rule, describe: impl FnOnce() -> Finding) {
+        self.tally(rule).failed += 1;
+        if self.has_room(rule) {
+            self.keep(rule, describe);
+        }
+    }
+
+    #[inline]
+    pub fn require(&mut self, rule: Rule, holds: bool, describe: impl FnOnce() -> Finding) {
+        if holds { self.pass(rule) } else { self.fail(rule, describe) }
+    }
+
+    /// Keeps a finding if it is among the rule's first, or its worst so far.
+    #[cold]
+    #[inline(never)]
+    pub fn keep(&mut self, rule: Rule, describe: impl FnOnce() -> Finding) {
+        if self.tally(rule).level == Level::Allow {
+            return;
+        }
+        let finding = self.completed(rule, describe());
+        if self.has_room(rule) {
+            self.room[rule as usize] -= 1;
+            self.findings.push(finding);
+        } else if !self.worst_findings.iter().any(|known| known.rule == rule && !finding.is_worse_than(known)) {
+            self.worst_findings.retain(|known| known.rule != rule);
+            self.worst_findings.push(finding);
+        }
+    }
+
+    /// With `--deny unresolved`, keeps the first unresolved measurement of a rule, to have a place to point at.
+    pub fn keep_unresolved(&mut self, rule: Rule, describe: impl FnOnce() -> Finding) {
+        let is_denied = self.denies_unresolved && self.tally(rule).level == Level::Error;
+        if is_denied && !self.findings.iter().any(|known| known.rule == rule && known.is_unresolved) {
+            let mut finding = self.completed(rule, describe());
+            finding.message = format!("the sample rate leaves this unresolved: {}", finding.message);
+            finding.help = "capture at the rate in the table below, or give the firmware a wider margin".to_owned();
+            self.findings.push(Finding { is_unresolved: true, ..finding });
+        }
+    }
+
+    fn completed(&mut self, rule: Rule, mut finding: Finding) -> Finding {
+        (finding.rule, finding.level) = (rule, self.tally(rule).level);
+        if let Some(last) = &self.last_transfers[finding.controller] {
+            attach(&mut finding, last);
+        }
+        self.awaits_transfer[finding.controller] |= finding.during.is_none() && finding.strobe.is_some();
+        finding
+    }
+
+    /// Tells findings made during a byte which byte that turned out to be.
+    #[inline]
+    pub fn transfer(&mut self, transfer: &Transfer) {
+        let controller = transfer.controller & 1;
+        self.last_transfers[controller] = Some(*transfer);
+        if std::mem::take(&mut self.awaits_transfer[controller]) {
+            let recent = self.findings.iter_mut().rev().take(4 * Rule::COUNT);
+            recent.chain(&mut self.worst_findings).for_each(|finding| attach(finding, transfer));
+        }
+    }
+
+    /// Gives the findings made during a batch of steps their waveforms.
+    pub fn draw_waveforms(&mut self, steps: &[Step]) {
+        let new = self.findings[self.settled..].iter_mut().chain(&mut self.worst_findings);
+        let mut bare = new.filter(|finding| finding.waveform.is_none()).peekable();
+        let kept_from = if bare.peek().is_some() { 0 } else { steps.len().saturating_sub(Self::HISTORY) };
+        self.history.extend_from_slice(&steps[kept_from..]);
+        for finding in bare {
+            finding.waveform = Waveform::around(&self.history, finding.start(), finding.time());
+        }
+        self.settled = self.findings.len();
+        self.history.drain(..self.history.len().saturating_sub(Self::HISTORY));
+    }
+
+    pub fn close(mut self, conditions: &Conditions) -> Judgement {
+        for tally in self.tallies.iter_mut().filter(|tally| tally.passed + tally.failed + tally.unresolved == 0) {
+            let idle = if tally.lacks_limit == Some(true) {
+                "the datasheet gives no such limit"
+            } else {
+                tally.rule.facts().idle
+            };
+            tally.skipped = Some(tally.rule.obstacle(conditions).unwrap_or(idle));
+        }
+        let findings = &self.findings;
+        self.worst_findings
+            .retain(|worst| findings.iter().all(|first| first.rule != worst.rule || worst.is_worse_than(first)));
+        causes::order(&mut self.findings, &mut self.worst_findings);
+        Judgement {
+            tallies: self.tallies.to_vec(),
+            findings: self.findings,
+            worst_findings: self.worst_findings,
+            oscillator: None,
+            denies_unresolved: self.denies_unresolved,
+            lost_pulses: false,
+        }
+    }
+}
+
+fn attach(finding: &mut Finding, transfer: &Transfer) {
+    let is_within = finding.strobe.is_some_and(|fall| (transfer.first.time..=transfer.last.time).contains(&fall));
+    if is_within && finding.controller == transfer.controller {
+        finding.during.get_or_insert(*transfer);
+    }
+}

@@ -1,0 +1,114 @@
+//! The capture itself: `undersampled`, `stray-strobe` and `truncated`.
+
+use super::ledger::Ledger;
+use super::registry::Needs;
+use super::{Conditions, Facts, Finding, Level, Rule};
+use crate::bus::{Edge, Strobe};
+use crate::capture::Pins;
+use crate::controller::Controller;
+use crate::datasheet::Key;
+use crate::time::Ticks;
+
+pub const UNDERSAMPLED: Facts = Facts {
+    id: "undersampled",
+    level: Level::Warning,
+    needs: Needs::Pins(Pins::ENABLES),
+    idle: "E is not sampled: its times are exact",
+    finds: "An enable pulse is one sample wide.",
+    why: "A pulse that narrow can fall between two samples, so others may be missing from the capture. If nearly all \
+          pulses are like this and the decoding falls out of step, the capture is refused rather than failed.",
+    source: "A property of sampling, not of the datasheet.",
+    bad: "sigrok-cli --config samplerate=500k  # for pulses of 1 us",
+    good: "sigrok-cli --config samplerate=24m",
+};
+
+pub const STRAY_STROBE: Facts = Facts {
+    id: "stray-strobe",
+    level: Level::Note,
+    needs: Needs::Pins(Pins::ENABLES),
+    idle: "no enable falls",
+    finds: "An enable that is high from the start of the capture, or from power-on, falls.",
+    why: "E floats while an MCU is in reset, and a PCF8574 powers up with all pins high. The controller latches that \
+          fall like any other, so it is decoded; but it is exempt from every other rule and starts no busy time. A \
+          full initialisation undoes whatever it did.",
+    source: "DB, RS and R/W have pull-ups and E has none: HD44780U datasheet, p. 54.",
+    bad: "E floats until the firmware makes it an output",
+    good: "a 10k resistor from E to ground",
+};
+
+pub const TRUNCATED: Facts = Facts {
+    id: "truncated",
+    level: Level::Note,
+    needs: Needs::Decoding,
+    idle: "no enable falls",
+    finds: "The capture ends between the two nibbles of a byte.",
+    why: "Most likely the recording just stopped there. If the bus had long been idle, a nibble was lost or added \
+          somewhere in the last run of bytes.",
+    source: "A 4-bit transfer takes two strobes: HD44780U datasheet, p. 22.",
+    bad: "record for 50 ms while the firmware writes for 60",
+    good: "record until the bus is idle",
+};
+
+pub struct Recording {
+    /// The longest pulse that is one sample wide. `None` when E is not sampled.
+    one_sample: Option<Ticks>,
+}
+
+impl Recording {
+    pub fn new(conditions: &Conditions) -> Self {
+        let period = conditions.resolution.period.filter(|_| !conditions.is_backpack);
+        Self { one_sample: period.map(|period| conditions.tick.ticks(period.length() + conditions.resolution.slack)) }
+    }
+
+    #[inline(always)]
+    pub fn strobe(&self, strobe: &Strobe, rise: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
+        ledger.pass(Rule::StrayStrobe);
+        let Some(one_sample) = self.one_sample else { return };
+        ledger.require(Rule::Undersampled, strobe.fall.time - rise.time > one_sample, || {
+            let (enable, period) = (conditions.name(rise.pins), conditions.resolution.uncertainty());
+            let message =
+                format!("{enable} is high for a single sample of {period}, so other pulses may have been missed");
+            Finding::new(
+                strobe.controller,
+                message,
+                "capture at a higher rate: 10 MHz sees every pulse that meets the datasheet",
+            )
+            .label(rise, format!("{enable} rises"))
+            .label(&strobe.fall, format!("{enable} falls"))
+            .in_strobe(&strobe.fall)
+        });
+    }
+
+    /// Whether the protocol errors are better explained by the sampling than by the firmware.
+    pub fn has_lost_pulses(&self, conditions: &Conditions, ledger: &mut Ledger) -> bool {
+        let shortest_legal = conditions.module.limit(Key::EPulseWidth);
+        let can_lose = shortest_legal.is_some_and(|limit| conditions.resolution.uncertainty() > limit.time);
+        let (narrow, wide) = (ledger.tally(Rule::Undersampled).failed, ledger.tally(Rule::Undersampled).passed);
+        let mut failed = |rule| ledger.tally(rule).failed > 0;
+        let is_out_of_step =
+            failed(Rule::NibbleMismatch) || failed(Rule::BusWidth) || failed(Rule::Truncated) && failed(Rule::Busy);
+        can_lose && narrow > wide * 9 && is_out_of_step
+    }
+}
+
+#[cold]
+pub fn stray_strobe(strobe: &Strobe, conditions: &Conditions, ledger: &mut Ledger) {
+    ledger.fail(Rule::StrayStrobe, || {
+        let enable = conditions.name(strobe.fall.pins);
+        let message = format!("{enable} is high from the start; its fall is decoded, but not judged");
+        Finding::new(strobe.controller, message, "nothing to do if an initialisation follows")
+            .label(&strobe.fall, format!("{enable} falls"))
+            .in_strobe(&strobe.fall)
+    });
+}
+
+pub fn truncated(controllers: &[Controller; 2], ledger: &mut Ledger) {
+    let is_cut = |controller: &Controller| controller.interface.holds_high_nibble() && !controller.high_nibble.1;
+    let cut = controllers.iter().position(is_cut);
+    ledger.require(Rule::Truncated, cut.is_none(), || {
+        let index = cut.unwrap_or(0);
+        let help = "record a little longer; if the firmware had finished, a nibble was lost among the last bytes";
+        Finding::new(index, "the capture ends in the middle of a byte", help)
+            .label(&controllers[index].high_nibble.0, "high nibble")
+    });
+}

@@ -1,0 +1,107 @@
+//! A pass with the rules on.
+
+use super::{Pass, Session};
+use crate::bus::backpack::Backpack;
+use crate::capture::{Mark, Net, Pin};
+use crate::controller::{Controller, Listener};
+use crate::error::{Error, Result};
+use crate::rules::{Checker, Conditions, Judgement, Label, Rule};
+use crate::survey::grid;
+
+/// The outcome of checking one capture.
+#[derive(Clone)]
+pub struct Report {
+    pub path: String,
+    pub format: String,
+    /// The wiring, as `--map` would give it.
+    pub map: String,
+    pub backpack: Option<Backpack>,
+    /// No module was named.
+    pub has_default_module: bool,
+    pub pass: Pass,
+    pub judgement: Judgement,
+}
+
+impl Report {
+    pub fn passes(&self) -> bool {
+        self.judgement.failing_rules().next().is_none()
+    }
+}
+
+impl Session {
+    pub fn check(&mut self) -> Result<Report> {
+        self.check_with(|_, _| ()).map(|(report, ())| report)
+    }
+
+    /// Checks the capture, with a second listener on the same pass.
+    pub fn check_with<L: Listener>(
+        &mut self,
+        listener: impl Fn(&Conditions, &[Controller; 2]) -> L,
+    ) -> Result<(Report, L)> {
+        let (mut report, listener) = self.apply_rules(listener)?;
+        self.require_strobes(&report.pass, report.pass.strobes - report.pass.stray_strobes)?;
+        if report.judgement.lost_pulses {
+            return Err(self.lost_pulses_error(&report.judgement));
+        }
+        let mut labels: Vec<&mut Label> =
+            report.judgement.all_findings_mut().flat_map(|finding| &mut finding.labels).collect();
+        let marks: Vec<Mark> =
+            labels.iter().map(|label| Mark { offset: label.edge.offset, nets: self.nets_of(label) }).collect();
+        labels.iter_mut().zip(self.capture.excerpts(&marks)?).for_each(|(label, excerpt)| label.excerpt = excerpt);
+        Ok((report, listener))
+    }
+
+    /// The findings without their excerpts, even for a capture too poor to be given a verdict.
+    pub fn examine(&mut self) -> Result<Report> {
+        let (report, ()) = self.apply_rules(|_, _| ())?;
+        self.require_strobes(&report.pass, report.pass.strobes).map(|()| report)
+    }
+
+    fn apply_rules<L: Listener>(
+        &mut self,
+        listener: impl Fn(&Conditions, &[Controller; 2]) -> L,
+    ) -> Result<(Report, L)> {
+        let policy = self.settings.policy();
+        let both = |conditions: &Conditions, controllers: &[Controller; 2]| {
+            (Checker::new(conditions, &policy), listener(conditions, controllers))
+        };
+        let (mut listeners, mut pass) = self.run(both)?;
+        if self.survey.calibration.is_none()
+            && grid::is_disproved(&self.survey.resolution, self.survey.tick, pass.shortest_gap)
+        {
+            let finer = grid::resolution(&self.capture, None, Some(self.survey.resolution))?;
+            if std::mem::replace(&mut self.survey.resolution, finer) != finer {
+                (listeners, pass) = self.run(both)?;
+            }
+        }
+
+        let header = &self.capture.header;
+        let report = Report {
+            path: self.capture.source.name.clone(),
+            format: header.format.clone(),
+            map: self.survey.wiring.as_map(header),
+            backpack: self.survey.backpack,
+            has_default_module: !self.settings.names_module(),
+            pass,
+            judgement: listeners.0.finish(),
+        };
+        Ok((report, listeners.1))
+    }
+
+    /// Behind a backpack, every pin changes on an edge of SCL.
+    fn nets_of(&self, label: &Label) -> Vec<Net> {
+        let carrier = |pin: Pin| if self.survey.backpack.is_some() && pin != Pin::VDD { Pin::SCL } else { pin };
+        label.edge.pins.iter().filter_map(|pin| self.survey.wiring.get(carrier(pin))).map(|tap| tap.net).collect()
+    }
+
+    fn lost_pulses_error(&self, judgement: &Judgement) -> Error {
+        let (narrow, period) = (judgement.tally(Rule::Undersampled).failed, self.survey.resolution.uncertainty());
+        let message = format!(
+            "the capture is too undersampled to judge: {narrow} pulses of E are a single sample of {period}, \
+             and the nibbles fall out of step as if others were missed"
+        );
+        Error::new(message)
+            .help("capture at 10 MHz or more; `lcdtrace decode` shows what was caught")
+            .in_file(&self.capture.source.name)
+    }
+}

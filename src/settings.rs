@@ -1,0 +1,220 @@
+//! The options that shape a result. The command line, `lcdtrace.toml` and the library all set them by the same names.
+
+use std::path::{Path, PathBuf};
+
+use crate::bus::backpack::PortWiring;
+use crate::capture::PinMap;
+use crate::datasheet::{DEFAULT_MODULE, Layout, Module, Rom};
+use crate::error::{Error, Result};
+use crate::literal;
+use crate::rules::{Adjustment, Level, Policy, Selector};
+use crate::time::{Period, Time};
+use crate::volts::Volts;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SampleRate {
+    Exact,
+    Sampled(Period),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    Auto,
+    Reset,
+    FourBit,
+    EightBit,
+}
+
+/// One layer of options. `None` leaves the layer below, or the default, in force.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// The name or path, and the folder that a path is relative to.
+    module: Option<(String, PathBuf)>,
+    size: Option<Layout>,
+    vdd: Option<Volts>,
+    /// Size and supply were set below the layer that named the module, so perhaps for another one.
+    has_older_size: bool,
+    has_older_vdd: bool,
+    rom: Option<Rom>,
+    pub map: PinMap,
+    pub sample_rate: Option<SampleRate>,
+    pub power_on: Option<Time>,
+    start: Option<Start>,
+    bus_is_wide: Option<bool>,
+    timing_only: Option<bool>,
+    pub i2c_address: Option<u8>,
+    pub backpack: Option<PortWiring>,
+    /// Those of the layers below, in order, and this layer's own.
+    older_adjustments: Vec<Adjustment>,
+    adjustments: Vec<Adjustment>,
+    pub max_findings: Option<usize>,
+}
+
+impl Settings {
+    pub const KEYS: [&str; 16] = [
+        "module",
+        "size",
+        "vdd",
+        "rom",
+        "map",
+        "sample-rate",
+        "power-on",
+        "start",
+        "bus",
+        "timing-only",
+        "i2c-address",
+        "backpack",
+        "allow",
+        "warn",
+        "deny",
+        "max-findings",
+    ];
+
+    /// Sets one of [`Self::KEYS`]. A profile's path is taken from `folder`.
+    pub fn set(&mut self, key: &str, value: &str, folder: &Path) -> Result<(), String> {
+        let choice = |choices: &[&str]| {
+            let index = choices.iter().position(|choice| choice.eq_ignore_ascii_case(value.trim()));
+            index.ok_or_else(|| format!("`{value}` is not one of {}", choices.join(", ")))
+        };
+        let mut adjust = |level| {
+            value
+                .split(',')
+                .try_for_each(|name| Selector::parse(name).map(|selector| self.adjustments.push((selector, level))))
+        };
+        match key {
+            "allow" => adjust(Level::Allow)?,
+            "warn" => adjust(Level::Warning)?,
+            "deny" => adjust(Level::Error)?,
+            "module" => self.module = Some((value.to_owned(), folder.to_owned())),
+            "size" => self.size = Some(Layout::parse_size(value)?),
+            "vdd" => self.vdd = Some(literal::volts(value)?),
+            "rom" => self.rom = Some(Rom::parse(value)?),
+            "map" => self.map.extend(&PinMap::parse(value)?),
+            "sample-rate" if value.eq_ignore_ascii_case("exact") => self.sample_rate = Some(SampleRate::Exact),
+            "sample-rate" => self.sample_rate = Some(SampleRate::Sampled(literal::rate(value)?)),
+            "power-on" => self.power_on = Some(literal::time(value)?),
+            "start" => {
+                let starts = [Start::Auto, Start::Reset, Start::FourBit, Start::EightBit];
+                self.start = Some(starts[choice(&["auto", "reset", "4-bit", "8-bit"])?]);
+            }
+            "bus" => self.bus_is_wide = Some(choice(&["4", "8"])? == 1),
+            "timing-only" => self.timing_only = Some(choice(&["false", "true"])? == 1),
+            "i2c-address" => self.i2c_address = Some(i2c_address(value)?),
+            "backpack" => self.backpack = Some(PortWiring::parse(value)?),
+            "max-findings" => self.max_findings = Some(value.parse().map_err(|_| format!("`{value}` is not a count"))?),
+            _ => return Err(format!("unknown option `{key}`")),
+        }
+        // Within a layer, a rule's own level beats `warnings`, and the stricter of two beats the other.
+        self.adjustments.sort_by_key(|&(selector, level)| (selector != Selector::Warnings, level));
+        Ok(())
+    }
+
+    /// These settings, with `newer` on top.
+    pub fn overlaid(&self, newer: &Self) -> Self {
+        let mut map = self.map.clone();
+        map.overlay(&newer.map);
+        let names_module = newer.module.is_some();
+        Self {
+            module: newer.module.clone().or_else(|| self.module.clone()),
+            size: newer.size.clone().or_else(|| self.size.clone()),
+            vdd: newer.vdd.or(self.vdd),
+            has_older_size: newer.size.is_none() && (names_module || self.has_older_size),
+            has_older_vdd: newer.vdd.is_none() && (names_module || self.has_older_vdd),
+            rom: newer.rom.or(self.rom),
+            map,
+            sample_rate: newer.sample_rate.or(self.sample_rate),
+            power_on: newer.power_on.or(self.power_on),
+            start: newer.start.or(self.start),
+            bus_is_wide: newer.bus_is_wide.or(self.bus_is_wide),
+            timing_only: newer.timing_only.or(self.timing_only),
+            i2c_address: newer.i2c_address.or(self.i2c_address),
+            backpack: newer.backpack.or(self.backpack),
+            older_adjustments: [&self.older_adjustments[..], &self.adjustments, &newer.older_adjustments].concat(),
+            adjustments: newer.adjustments.clone(),
+            max_findings: newer.max_findings.or(self.max_findings),
+        }
+    }
+
+    pub fn module(&self) -> Result<Module> {
+        let (name, folder) =
+            self.module.as_ref().map_or((DEFAULT_MODULE, Path::new("")), |(name, folder)| (name, folder));
+        let mut module = match Module::load(name, folder, self.vdd) {
+            Err(_) if self.has_older_vdd => Module::load(name, folder, None)?,
+            loaded => loaded?,
+        };
+        match (&module.layout, &self.size) {
+            (None, Some(size)) => module.fit(size.clone()),
+            (Some(own), Some(size)) if own.size() != size.size() && !self.has_older_size => {
+                return Err(Error::new(format!("{} is {own}, not {size}", module.name))
+                    .help("--size is for a bare controller; leave it out, or name the controller as --module"));
+            }
+            _ => {}
+        }
+        module.rom = self.rom.unwrap_or(module.rom);
+        Ok(module)
+    }
+
+    pub fn names_module(&self) -> bool {
+        self.module.is_some()
+    }
+
+    pub fn names_vdd(&self) -> bool {
+        self.vdd.is_some()
+    }
+
+    pub fn start(&self) -> Start {
+        match self.start {
+            None | Some(Start::Auto) if self.power_on.is_some() => Start::Reset,
+            start => start.unwrap_or(Start::Auto),
+        }
+    }
+
+    pub fn bus_is_wide(&self) -> bool {
+        self.bus_is_wide == Some(true)
+    }
+
+    pub fn timing_only(&self) -> bool {
+        self.timing_only == Some(true)
+    }
+
+    pub fn policy(&self) -> Policy {
+        Policy::new(&[&self.older_adjustments[..], &self.adjustments].concat(), self.max_findings.unwrap_or(5))
+    }
+}
+
+fn i2c_address(text: &str) -> Result<u8, String> {
+    let lower = text.trim().to_lowercase();
+    let address = lower.strip_prefix("0x").map_or_else(|| lower.parse(), |hex| u8::from_str_radix(hex, 16));
+    address
+        .ok()
+        .filter(|&address| address < 0x80)
+        .ok_or_else(|| format!("`{text}` is not a 7-bit I2C address, such as 0x27"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::Rule;
+
+    fn layer(pairs: &[(&str, &str)]) -> Settings {
+        let mut settings = Settings::default();
+        pairs.iter().for_each(|(key, value)| settings.set(key, value, Path::new("")).unwrap());
+        settings
+    }
+
+    #[test]
+    fn a_rule_beats_its_group_and_a_newer_layer_beats_both() {
+        let project = layer(&[("allow", "thin-margin"), ("deny", "warnings,unresolved")]);
+        let level = |settings: &Settings, rule| settings.policy().level(rule);
+        assert_eq!((level(&project, Rule::ThinMargin), level(&project, Rule::OffScreen)), (Level::Allow, Level::Error));
+        let both = project.overlaid(&layer(&[("warn", "off-screen"), ("allow", "unresolved")]));
+        assert_eq!((level(&both, Rule::OffScreen), both.policy().denies_unresolved), (Level::Warning, false));
+    }
+
+    #[test]
+    fn a_size_for_another_module_gives_way() {
+        let project = layer(&[("size", "16x2"), ("vdd", "3.3")]);
+        assert!(project.overlaid(&layer(&[("module", "NHD-0220AZ")])).module().is_ok());
+        assert!(layer(&[("size", "16x2"), ("module", "NHD-0220AZ")]).module().is_err());
+    }
+}

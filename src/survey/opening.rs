@@ -1,0 +1,78 @@
+//! The first strobes of a capture.
+
+use super::sense::{self, Score};
+use crate::capture::{Levels, Pin, Pins, Step};
+use crate::controller::Word;
+use crate::time::Instant;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Latch {
+    pub time: Instant,
+    pub word: Word,
+    pub is_stray: bool,
+}
+
+pub struct Opening {
+    pub present: Pins,
+    /// For each controller.
+    pub latches: [Vec<Latch>; 2],
+    /// The first steps, as they came.
+    pub steps: Vec<Step>,
+    /// VDD is off before the first strobe, so the capture holds the power-on.
+    pub starts_unpowered: bool,
+    levels: Levels,
+    seen_low: Pins,
+}
+
+impl Opening {
+    const STROBES: usize = 256;
+    const STEPS: usize = 2_048;
+
+    pub fn new(present: Pins) -> Self {
+        let levels = Levels::new(Pins::NONE, present);
+        Self {
+            present,
+            latches: [Vec::new(), Vec::new()],
+            steps: Vec::new(),
+            starts_unpowered: false,
+            levels,
+            seen_low: Pins::NONE,
+        }
+    }
+
+    pub fn strobes(&self) -> usize {
+        self.latches[0].len() + self.latches[1].len()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.strobes() >= Self::STROBES
+    }
+
+    pub fn feed(&mut self, steps: &[Step]) {
+        self.steps.extend(steps.iter().take(Self::STEPS - self.steps.len()));
+        for step in steps {
+            if self.is_full() {
+                return;
+            }
+            let is_off = self.present.has(Pin::VDD) && step.levels.low().has(Pin::VDD);
+            self.starts_unpowered |= is_off && self.strobes() == 0;
+            for (controller, latches) in self.latches.iter_mut().enumerate() {
+                let enable = Pin::enable(controller);
+                if self.levels.falling(step.levels).has(enable) && !is_off {
+                    let word = Word::latched(self.levels, self.present & Pins::DATA);
+                    latches.push(Latch { time: step.time, word, is_stray: !self.seen_low.has(enable) });
+                }
+            }
+            (self.levels, self.seen_low) = (step.levels, self.seen_low | step.levels.low());
+        }
+    }
+
+    pub fn words(&self, controller: usize) -> Vec<Word> {
+        self.latches[controller].iter().map(|latch| latch.word).collect()
+    }
+
+    /// How much sense the traffic makes, read in whichever way suits it best.
+    pub fn score(&self) -> Score {
+        sense::best(&self.words(0)) + sense::best(&self.words(1))
+    }
+}
