@@ -18,6 +18,8 @@ mod pins;
 mod saleae;
 mod sampler;
 mod source;
+#[cfg(test)]
+mod tests;
 mod vcd;
 mod window;
 
@@ -142,8 +144,8 @@ impl Capture {
         }
 
         let encoding = Encoding::detect(source)?;
-        let mut window = Window::new(source, encoding)?;
-        window.fill()?;
+        let mut window = Window::new(source, encoding);
+        window.widen(16 << 10)?;
         let head = window.text().strip_prefix(b"\xEF\xBB\xBF").unwrap_or(window.text());
         if window.at_end() && head.trim_ascii().is_empty() {
             return Err(Error::new("the file is empty").help("check that the export or simulation finished"));
@@ -163,8 +165,8 @@ impl Capture {
     pub fn read<S: Sink + ?Sized>(&self, sink: &mut S) -> Result<Ending> {
         let source = &self.source;
         match &self.format {
-            Format::Vcd(vcd, encoding) => Window::new(source, *encoding).and_then(|window| vcd.read(window, sink)),
-            Format::Csv(table, encoding) => Window::new(source, *encoding).and_then(|window| table.read(window, sink)),
+            Format::Vcd(vcd, encoding) => vcd.read(Window::new(source, *encoding), sink),
+            Format::Csv(table, encoding) => table.read_rows(Window::new(source, *encoding), sink, true),
             Format::Sigrok(session) => session.read(source, sink),
             Format::DsView(session) => session.read(source, sink),
             Format::Saleae(export) => export.read(source, sink),

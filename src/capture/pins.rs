@@ -109,9 +109,16 @@ impl Pins {
         (8..16).chain(0..8).map(Pin).filter(move |&pin| self.has(pin))
     }
 
-    /// Names the pins for a message, such as "RS and R/W".
+    /// Names the pins for a message, such as "RS, R/W and DB4-7".
     pub fn label(self, present: Pins) -> String {
-        let labels: Vec<String> = self.iter().map(|pin| pin.label(present)).collect();
+        let pins: Vec<Pin> = self.iter().collect();
+        let runs = pins.chunk_by(|a, b| Self::DATA.has(*a) && a.0 + 1 == b.0);
+        let labels: Vec<String> = runs
+            .flat_map(|run| match run {
+                [first, _, .., last] => vec![format!("DB{}-{}", first.0, last.0)],
+                _ => run.iter().map(|pin| pin.label(present)).collect(),
+            })
+            .collect();
         match labels.split_last() {
             Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
             _ => labels.concat(),

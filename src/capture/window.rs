@@ -77,9 +77,9 @@ pub struct Window {
 }
 
 impl Window {
-    pub fn new(source: &Source, encoding: Encoding) -> Result<Self> {
+    pub fn new(source: &Source, encoding: Encoding) -> Self {
         let buffer = vec![0; source.buffer_size + PADDING];
-        Ok(Self { reader: encoding.text(source), buffer, length: 0, base: 0, at_end: false, broke_off: false })
+        Self { reader: encoding.text(source), buffer, length: 0, base: 0, at_end: false, broke_off: false }
     }
 
     pub fn text(&self) -> &[u8] {

@@ -9,7 +9,8 @@ use crate::datasheet::Rom;
 #[inline]
 pub fn push_character(text: &mut String, code: Option<u8>, rom: Rom) {
     let Some(code) = code else { return text.push_str("\\?") };
-    match rom.character(code).filter(|&character| !character.is_ascii() || character == char::from(code)) {
+    let character = if code == b' ' { Some(' ') } else { rom.character(code) };
+    match character.filter(|&character| !character.is_ascii() || character == char::from(code)) {
         Some(character @ ('"' | '\\')) => text.extend(['\\', character]),
         Some(character) => text.push(character),
         None => _ = write!(text, "\\x{code:02X}"),
@@ -39,11 +40,11 @@ pub fn details(transfer: &Transfer, rom: Rom) -> String {
     }
 }
 
-/// One transfer in a phrase: `Write data 0x41 ("A")`.
+/// One transfer in a phrase: `Write data: "A" (0x41)`.
 pub fn transfer(transfer: &Transfer, rom: Rom) -> String {
     let (title, hex) = (transfer.instruction.title(), transfer.word.hex());
     match details(transfer, rom) {
         details if details.is_empty() => format!("{title} (0x{hex})"),
-        details => format!("{title} {details} (0x{hex})"),
+        details => format!("{title}: {details} (0x{hex})"),
     }
 }

@@ -70,7 +70,11 @@ impl Excerpts {
             let start = excerpts.blocks[home].0.start
                 + above.iter().map(|line| line.len() + 1).sum::<usize>()
                 + excerpt.highlight.start;
-            let label = LabeledSpan::new((!text.is_empty()).then(|| text.to_owned()), start, excerpt.highlight.len());
+            // One token can be two edges, as when a port or an I2C byte changes several pins.
+            let twin = excerpts.labels.pop_if(|(label, ..)| label.offset() == start);
+            let text =
+                twin.iter().filter_map(|(label, ..)| label.label()).chain([text]).collect::<Vec<_>>().join(", and ");
+            let label = LabeledSpan::new(Some(text), start, excerpt.highlight.len());
             excerpts.labels.push((label, excerpt.span.line, excerpt.span.column));
         }
         excerpts

@@ -37,6 +37,7 @@ fn findings(report: &Report, hidden: &[Rule], shows_all: bool, theme: Theme) -> 
         }
         for (index, finding) in report.selection(&group, if shows_all { usize::MAX } else { 1 }).into_iter().enumerate()
         {
+            text += if index > 0 { "\n" } else { "" };
             text += &diagnostic::finding(finding, &report.path, &report.remark_on(finding, index == 0), theme);
             text += &particulars(report, finding, index == 0, theme);
         }

@@ -40,14 +40,14 @@ impl Report {
         self.judgement
             .tallies
             .iter()
-            .filter(|tally| tally.worst.is_some() || tally.failed > 0 && tally.level != Level::Note)
+            .filter(|tally| tally.worst.is_some() || tally.failed + tally.unresolved > 0 && tally.level != Level::Note)
     }
 
     pub fn quiet_rules(&self) -> usize {
         self.judgement
             .tallies
             .iter()
-            .filter(|tally| tally.worst.is_none() && tally.failed == 0 && tally.skipped.is_none())
+            .filter(|tally| tally.worst.is_none() && tally.failed + tally.unresolved == 0 && tally.skipped.is_none())
             .count()
     }
 
@@ -58,8 +58,7 @@ impl Report {
         let is_idle = |tally: &Tally| tally.skipped == Some(tally.rule.facts().idle);
         tallies.sort_by_key(|tally| is_idle(tally));
         for tally in tallies {
-            let Some(reason) =
-                tally.skipped.map(|reason| if is_idle(tally) { "nothing of the kind in the capture" } else { reason })
+            let Some(reason) = tally.skipped.map(|reason| if is_idle(tally) { "nothing to judge" } else { reason })
             else {
                 continue;
             };
@@ -80,14 +79,13 @@ impl Report {
             "the {} after {} at {}",
             slowest.wait.rounded(4),
             slowest.after,
-            self.pass.conditions.tick.at(slowest.ends).rounded(6)
+            self.pass.conditions.tick.at(slowest.ends).rounded(5)
         );
-        let standing = match slowest.kilohertz {
-            ..=190 => "the slowest allowed is 190",
-            191..=270 => "some run as slow as 190",
-            _ => "nominal is 270",
-        };
-        Some(format!("works down to {} kHz ({standing}), set by {wait}", slowest.kilohertz))
+        Some(match slowest.kilohertz {
+            kilohertz @ ..=190 => format!("works down to {kilohertz} kHz (none is slower than 190), set by {wait}"),
+            kilohertz @ 191..=270 => format!("works only down to {kilohertz} kHz (some run at 190), set by {wait}"),
+            kilohertz => format!("would have to run at {kilohertz} kHz (nominal is 270) for {wait}"),
+        })
     }
 
     /// What follows PASS or FAIL.

@@ -61,6 +61,7 @@ pub struct Folder<A> {
     runs: [Option<Run<A>>; 2],
     polls: [Option<PollRun<A>>; 2],
     backlight: Level,
+    starts_from_reset: bool,
     /// Finished rows, for the owner to take.
     pub rows: Vec<Row<A>>,
 }
@@ -76,13 +77,15 @@ impl<A> Folder<A> {
             runs: [None, None],
             polls: [None, None],
             backlight,
+            starts_from_reset: conditions.starts_from_reset,
             rows: Vec::new(),
         }
     }
 
     pub fn transfer(&mut self, transfer: &Transfer, state: &State, attachment: A) {
         let (index, instruction) = (transfer.controller, transfer.instruction);
-        let is_accident = transfer.is_stray && transfer.is_eight_bit && !transfer.word.is_wake_up();
+        // In mid-run, a stray strobe is just a transfer that the capture began in.
+        let is_accident = transfer.is_stray && self.starts_from_reset && !transfer.word.is_wake_up();
         match instruction {
             _ if self.mode == Polls::Omitted && (is_accident || instruction == Instruction::ReadStatus) => {}
             Instruction::ReadStatus if self.mode == Polls::Folded => {

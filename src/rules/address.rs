@@ -7,6 +7,7 @@ use super::{Conditions, Facts, Finding, Level, Measurement, Rule};
 use crate::bus::{Edge, Strobe};
 use crate::capture::Pins;
 use crate::datasheet::Key;
+use crate::time::Verdict;
 
 pub const ADDRESS_SETUP: Facts = Facts {
     id: "address-setup",
@@ -51,6 +52,8 @@ pub struct Address {
     pub hold: Gauge,
     /// The controller and fall of the last strobe, until the lines next change.
     held: Option<(usize, Edge)>,
+    /// The last strobe was counted as passing `address-change`.
+    was_steady: bool,
 }
 
 impl Address {
@@ -59,6 +62,7 @@ impl Address {
             setup: Gauge::minimum(Rule::AddressSetup, Key::AddressSetup, conditions),
             hold: Gauge::minimum(Rule::AddressHold, Key::AddressHold, conditions),
             held: None,
+            was_steady: false,
         }
     }
 
@@ -69,13 +73,14 @@ impl Address {
         }
         let (fall, enable) = (&strobe.fall, || conditions.name(strobe.fall.pins));
         self.held = Some((strobe.controller, *fall));
-        if let Some(change) = &strobe.address_before {
-            self.setup.judge(change.end(), rise.end(), ledger, |&Measurement { value, limit, .. }| {
+        // A change in the same sample as an edge of the pulse may really lie inside it.
+        let may_be_inside = strobe.address_before.as_ref().is_some_and(|change| {
+            let verdict = self.setup.judge(change.end(), rise.end(), ledger, |&Measurement { value, limit, .. }| {
                 let (lines, enable) = (conditions.name(change.pins), enable());
                 let help = if conditions.is_backpack {
                     format!(
-                        "the driver changes {lines} and {enable} in one I2C byte. Popular drivers do, and mostly get away \
-                         with it. Send one more byte first, with the new {lines} and {enable} low; or accept the risk \
+                        "the driver raises {enable} in the same I2C byte that changes {lines}. Popular drivers do, and mostly get away \
+                         with it. Send one more byte first, with {enable} still low; or accept the risk \
                          with --allow address-setup"
                     )
                 } else {
@@ -86,8 +91,11 @@ impl Address {
                     .label(rise, format!("{enable} rises"))
                     .in_strobe(fall)
             });
-        }
+            verdict == Verdict::Unresolved && change.time == rise.time
+        });
+        self.was_steady = strobe.address_inside.is_none() && !may_be_inside;
         match &strobe.address_inside {
+            None if may_be_inside => ledger.tally(Rule::AddressChange).unresolved += 1,
             None => ledger.pass(Rule::AddressChange),
             Some(change) => ledger.fail(Rule::AddressChange, || {
                 let (lines, enable) = (conditions.name(change.pins), enable());
@@ -105,7 +113,7 @@ impl Address {
         if change.pins.meets(Pins::ADDRESS)
             && let Some((controller, fall)) = self.held.take()
         {
-            self.hold.judge(fall.end(), change.start(), ledger, |seen| {
+            let verdict = self.hold.judge(fall.end(), change.start(), ledger, |seen| {
                 hold_finding(
                     controller,
                     &fall,
@@ -114,6 +122,10 @@ impl Address {
                     conditions,
                 )
             });
+            if verdict == Verdict::Unresolved && change.time == fall.time && self.was_steady {
+                let tally = ledger.tally(Rule::AddressChange);
+                (tally.passed, tally.unresolved) = (tally.passed - 1, tally.unresolved + 1);
+            }
         }
     }
 

@@ -15,8 +15,8 @@ fn explains(cause: &Finding, effect: &Finding) -> bool {
     if let Some(spoiled_from) = cause.spoils_from {
         // Decoding recovers at the mismatch, so later waits are measured truly. Memory and mode stay wrong.
         let is_wait = matches!(effect.rule, Busy | SlowOscillator | WakeUpWait);
-        let reads_bytes =
-            matches!(effect.rule.facts().needs, Needs::Decoding | Needs::Reset) && effect.rule != PowerUpWait;
+        let reads_bytes = matches!(effect.rule.facts().needs, Needs::Decoding | Needs::Reset)
+            && !matches!(effect.rule, PowerUpWait | NoWakeUp);
         let is_before_recovery = effect.start() <= cause.time() || cause.rule == BusWidth;
         let is_earlier_cause = effect.spoils_from.is_some() && effect.time() <= cause.time();
         return reads_bytes && effect.time() >= spoiled_from && (!is_wait || is_before_recovery) && !is_earlier_cause;

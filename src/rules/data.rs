@@ -8,6 +8,7 @@ use super::{Conditions, Facts, Finding, Level, Measurement, Rule};
 use crate::bus::{DataLines, Edge, Strobe};
 use crate::capture::Pins;
 use crate::datasheet::Key;
+use crate::time::Verdict;
 
 pub const DATA_SETUP: Facts = Facts {
     id: "data-setup",
@@ -59,6 +60,7 @@ pub struct Data {
     pub setup: Gauge,
     pub hold: Gauge,
     held: Held,
+    has_setup_passed: bool,
 }
 
 impl Data {
@@ -67,6 +69,7 @@ impl Data {
             setup: Gauge::minimum(Rule::DataSetup, Key::DataSetup, conditions),
             hold: Gauge::minimum(Rule::DataHold, Key::DataHold, conditions),
             held: Held::default(),
+            has_setup_passed: false,
         }
     }
 
@@ -81,29 +84,35 @@ impl Data {
     ) {
         let fall = &strobe.fall;
         self.held = Held { controller: strobe.controller, fall: *fall, lines };
-        if let Some(change) = data.last_change(lines) {
-            self.setup.judge(change.end(), fall.start(), ledger, |&Measurement { value, limit, .. }| {
-                let (lines, enable) = (conditions.name(change.pins), conditions.name(fall.pins));
-                let message = format!("{enable} falls {value} after {lines} changed; the minimum is {limit}");
-                Finding::new(
-                    strobe.controller,
-                    message,
-                    format!("set the data lines at least {limit} before clearing {enable}"),
-                )
-                .label(change, format!("{lines} changed"))
-                .label(fall, format!("{enable} falls"))
-                .in_strobe(fall)
-            });
-        }
+        self.has_setup_passed = data.last_change(lines).is_some_and(|change| {
+            let verdict =
+                self.setup.judge(change.end(), fall.start(), ledger, |&Measurement { value, limit, .. }| {
+                    let (lines, enable) = (conditions.name(change.pins), conditions.name(fall.pins));
+                    let message = format!("{enable} falls {value} after {lines} changed; the minimum is {limit}");
+                    Finding::new(
+                        strobe.controller,
+                        message,
+                        format!("set the data lines at least {limit} before clearing {enable}"),
+                    )
+                    .label(change, format!("{lines} changed"))
+                    .label(fall, format!("{enable} falls"))
+                    .in_strobe(fall)
+                });
+            verdict == Verdict::Passed
+        });
     }
 
     #[inline(always)]
     pub fn change(&mut self, change: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
         if let Some(change) = self.held.ended_by(change) {
             let Held { controller, fall, .. } = &self.held;
-            self.hold.judge(fall.end(), change.start(), ledger, |seen| {
+            let verdict = self.hold.judge(fall.end(), change.start(), ledger, |seen| {
                 hold_finding(*controller, fall, &change, seen, conditions)
             });
+            // A change in the same sample as the fall may really have come just before it.
+            if verdict == Verdict::Unresolved && change.time == fall.time && self.has_setup_passed {
+                self.setup.doubt();
+            }
         }
     }
 

@@ -81,6 +81,19 @@ impl Gauge {
         self.passed += 1;
     }
 
+    /// Takes back a pass, because the interval may really have been as short as nothing.
+    pub fn doubt(&mut self) {
+        (self.passed, self.unresolved) = (self.passed - 1, self.unresolved + 1);
+        self.note_unresolved(0);
+    }
+
+    #[inline(always)]
+    fn note_unresolved(&mut self, value: i64) {
+        if value.abs_diff(self.limit_ticks) < self.closest.abs_diff(self.limit_ticks) {
+            self.closest = value;
+        }
+    }
+
     /// Judges the interval from one moment to another. `describe` is called only for a finding that is kept.
     #[inline(always)]
     pub fn judge(
@@ -139,9 +152,7 @@ impl Gauge {
             }
             Verdict::Unresolved => {
                 self.unresolved += 1;
-                if value.abs_diff(self.limit_ticks) < self.closest.abs_diff(self.limit_ticks) {
-                    self.closest = value;
-                }
+                self.note_unresolved(value);
                 self.unresolved == 1
             }
         };

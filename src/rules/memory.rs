@@ -72,11 +72,13 @@ pub struct Memory {
     glyph_run: Option<GlyphRun>,
     /// A data read would return an old byte. Holds the write that made it so, if there was one.
     staleness: Option<Option<Edge>>,
+    /// Until the first function set. Reads before that are a driver probing the bus, and their data is not used.
+    is_from_reset: bool,
 }
 
 impl Memory {
     pub fn new(is_from_reset: bool) -> Self {
-        Self { glyph_run: None, staleness: is_from_reset.then_some(None) }
+        Self { glyph_run: None, staleness: None, is_from_reset }
     }
 
     #[inline(always)]
@@ -99,7 +101,10 @@ impl Memory {
                     Some(GlyphRun { start: transfer.last, plain_rows: 0, text: Vec::new(), first_text: None });
             }
             Instruction::Shift if transfer.word.bit(3) == Some(true) => {}
-            Instruction::Shift | Instruction::Clear | Instruction::Home | Instruction::Unknown => self.staleness = None,
+            Instruction::Shift | Instruction::Unknown => self.staleness = None,
+            Instruction::FunctionSet if self.is_from_reset => {
+                (self.staleness, self.is_from_reset) = (Some(None), false)
+            }
             _ => {}
         }
     }

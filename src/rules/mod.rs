@@ -126,6 +126,7 @@ impl Listener for Checker {
     #[inline(always)]
     fn change(&mut self, edge: &Edge, _: Levels) {
         let (conditions, ledger) = (&self.conditions, &mut self.ledger);
+        self.recording.change(edge);
         self.address.change(edge, conditions, ledger);
         self.data.change(edge, conditions, ledger);
         self.reads.change(edge, conditions, ledger);
@@ -139,7 +140,7 @@ impl Listener for Checker {
             return recording::stray_strobe(strobe, conditions, ledger);
         };
         let lines = conditions.lines_in_use(strobe, controller);
-        self.recording.strobe(strobe, rise, conditions, ledger);
+        self.recording.strobe(strobe, rise, lines, conditions, ledger);
         self.enable.strobe(strobe, rise, conditions, ledger);
         self.address.strobe(strobe, rise, conditions, ledger);
         self.analog.strobe(strobe, lines, conditions, ledger);

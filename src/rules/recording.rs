@@ -4,7 +4,7 @@ use super::ledger::Ledger;
 use super::registry::Needs;
 use super::{Conditions, Facts, Finding, Level, Rule};
 use crate::bus::{Edge, Strobe};
-use crate::capture::Pins;
+use crate::capture::{Pin, Pins};
 use crate::controller::Controller;
 use crate::datasheet::Key;
 use crate::time::Ticks;
@@ -15,8 +15,9 @@ pub const UNDERSAMPLED: Facts = Facts {
     needs: Needs::Pins(Pins::ENABLES),
     idle: "E is not sampled: its times are exact",
     finds: "An enable pulse is one sample wide.",
-    why: "A pulse that narrow can fall between two samples, so others may be missing from the capture. If nearly all \
-          pulses are like this and the decoding falls out of step, the capture is refused rather than failed.",
+    why: "A pulse that narrow can fall between two samples, so others may be missing from the capture. If most \
+          pulses are like this and the errors found are those that missing strobes would cause, the capture is \
+          refused rather than failed.",
     source: "A property of sampling, not of the datasheet.",
     bad: "sigrok-cli --config samplerate=500k  # for pulses of 1 us",
     good: "sigrok-cli --config samplerate=24m",
@@ -52,18 +53,31 @@ pub const TRUNCATED: Facts = Facts {
 pub struct Recording {
     /// The longest pulse that is one sample wide. `None` when E is not sampled.
     one_sample: Option<Ticks>,
+    /// The pins that have changed since the last strobe, once and more than once. A read counts as a change of R/W.
+    changed: [Pins; 2],
+    /// A value was put on the bus and replaced with no strobe seen between.
+    has_unstrobed_value: bool,
 }
 
 impl Recording {
     pub fn new(conditions: &Conditions) -> Self {
         let period = conditions.resolution.period.filter(|_| !conditions.is_backpack);
-        Self { one_sample: period.map(|period| conditions.tick.ticks(period.length() + conditions.resolution.slack)) }
+        let one_sample = period.map(|period| conditions.tick.ticks(period.length() + conditions.resolution.slack));
+        Self { one_sample, changed: [Pin::RW.mask(), Pins::NONE], has_unstrobed_value: false }
     }
 
     #[inline(always)]
-    pub fn strobe(&self, strobe: &Strobe, rise: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
+    pub fn change(&mut self, change: &Edge) {
+        self.changed = [self.changed[0] | change.pins, self.changed[1] | self.changed[0] & change.pins];
+    }
+
+    #[inline(always)]
+    pub fn strobe(&mut self, strobe: &Strobe, rise: &Edge, lines: Pins, conditions: &Conditions, ledger: &mut Ledger) {
         ledger.pass(Rule::StrayStrobe);
         let Some(one_sample) = self.one_sample else { return };
+        // Around a read the data lines turn round, and change more than once with good reason.
+        self.has_unstrobed_value |= self.changed[1].meets(lines) && !self.changed[0].has(Pin::RW);
+        self.changed = [strobe.levels.high() & Pin::RW.mask(), Pins::NONE];
         ledger.require(Rule::Undersampled, strobe.fall.time - rise.time > one_sample, || {
             let (enable, period) = (conditions.name(rise.pins), conditions.resolution.uncertainty());
             let message =
@@ -87,7 +101,10 @@ impl Recording {
         let mut failed = |rule| ledger.tally(rule).failed > 0;
         let is_out_of_step =
             failed(Rule::NibbleMismatch) || failed(Rule::BusWidth) || failed(Rule::Truncated) && failed(Rule::Busy);
-        can_lose && narrow > wide * 9 && is_out_of_step
+        let rests_on_every_strobe = is_out_of_step || [Rule::Busy, Rule::WakeUpWait, Rule::AddressChange].into_iter().any(failed);
+        can_lose
+            && (narrow > wide * 9 && is_out_of_step
+                || narrow > wide && self.has_unstrobed_value && rests_on_every_strobe)
     }
 }
 

@@ -98,7 +98,7 @@ impl Session {
         let (narrow, period) = (judgement.tally(Rule::Undersampled).failed, self.survey.resolution.uncertainty());
         let message = format!(
             "the capture is too undersampled to judge: {narrow} pulses of E are a single sample of {period}, \
-             and the nibbles fall out of step as if others were missed"
+             and the traffic looks as if others were missed"
         );
         Error::new(message)
             .help("capture at 10 MHz or more; `lcdtrace decode` shows what was caught")

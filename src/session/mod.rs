@@ -177,6 +177,11 @@ impl Session {
             );
             notices.push(Notice::note("mid-run", message));
         }
+        if opening.starts_with_reads_only() {
+            let message =
+                "every strobe at the start of the capture is a read, so nothing is written: is R/W stuck high?";
+            notices.push(Notice::warning("only-reads", message));
+        }
         match (conditions.glass.layout.controllers(), conditions.present.has(Pin::E2)) {
             (2, false) => notices.push(Notice::warning(
                 "one-enable",

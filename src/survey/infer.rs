@@ -154,8 +154,5 @@ pub fn untangle(steps: &[Step], present: Pins) -> Option<Inference> {
     let (enable, (order, score)) = peaks.max_by_key(|(_, (_, score))| score.points)?;
 
     let own = Latched::on(steps, Pin::E1.0).score(&named, slots);
-    let is_far_better = score.is_convincing()
-        && score.points >= 2 * score.bytes
-        && score.points - own.points >= 20.max(score.points * 2 / 5);
-    is_far_better.then(|| Inference { lanes: lanes_of(&order, slots, enable), score, is_clear: true })
+    score.discredits(own).then(|| Inference { lanes: lanes_of(&order, slots, enable), score, is_clear: true })
 }

@@ -67,6 +67,12 @@ impl Opening {
         }
     }
 
+    /// A long run of polls alone does not count: the writes may come after it.
+    pub fn starts_with_reads_only(&self) -> bool {
+        let words = || self.latches.iter().flatten().map(|latch| latch.word);
+        words().all(|word| word.rw) && (words().any(|word| word.rs) || !self.is_full())
+    }
+
     pub fn words(&self, controller: usize) -> Vec<Word> {
         self.latches[controller].iter().map(|latch| latch.word).collect()
     }

@@ -12,12 +12,22 @@ pub struct Score {
     pub points: i32,
     /// Bytes written.
     pub bytes: i32,
+    pub reads: i32,
     pub mismatches: i32,
 }
 
 impl Score {
     pub fn is_plausible(self) -> bool {
         self.bytes > 0 && self.points >= self.bytes
+    }
+
+    /// Whether this reading of some strobes exposes `other` as nonsense. Passing writes off as reads does not count.
+    pub fn discredits(self, other: Self) -> bool {
+        let lead = self.points - other.points;
+        self.is_convincing()
+            && self.points >= 2 * self.bytes
+            && self.reads <= other.reads
+            && lead >= 20.max(self.points * 2 / 5)
     }
 
     /// Plausible, and over enough bytes not to be chance.
@@ -33,6 +43,7 @@ impl Add for Score {
         Self {
             points: self.points + other.points,
             bytes: self.bytes + other.bytes,
+            reads: self.reads + other.reads,
             mismatches: self.mismatches + other.mismatches,
         }
     }
@@ -57,7 +68,7 @@ pub fn score(words: &[Word], mut interface: Interface) -> Score {
             Instruction::SetDdramAddress | Instruction::Clear | Instruction::Home => false,
             _ => in_cgram,
         };
-        score.bytes += i32::from(!byte.rw);
+        *(if byte.rw { &mut score.reads } else { &mut score.bytes }) += 1;
         score.points += match (instruction, byte.field(0xFF)) {
             (Instruction::ReadStatus, _) => 0,
             (Instruction::ReadData, _) => -1,
@@ -86,6 +97,8 @@ fn character_points(code: u8) -> i32 {
         b'A'..=b'Z' | b'.' | b':' | b'-' | b',' | b'!' => 2,
         b'%' | b'/' | b'=' | b'>' | b'<' | b'(' | b')' | b'+' | b'*' | b'?' | 0xDF | 0xFF => 0,
         0x00..=0x07 | 0x21..=0x7F => -2,
+        // Katakana, or Cyrillic and accents in other ROMs.
+        0xA1..=0xEF => -4,
         _ => -6,
     }
 }

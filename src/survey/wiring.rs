@@ -77,9 +77,7 @@ fn announced(wiring: Wiring, header: &Header, notices: &mut Vec<Notice>) -> Wiri
 fn missing_pins(header: &Header, closest: &Wiring, required: Pins, inferred: Option<(Wiring, bool)>) -> Error {
     let missing = required & !closest.pins();
     let signals = listed(header.signals.iter().map(|signal| header.label(signal)), 12);
-    let pins = missing.label(Pins::NONE).replace("DB4, DB5, DB6 and DB7", "and DB4-7").replace(", and", " and");
-    let error =
-        Error::new(format!("no signal is named like {}; the file has {signals}", pins.trim_start_matches("and ")));
+    let error = Error::new(format!("no signal is named like {}; the file has {signals}", missing.label(Pins::NONE)));
     let map = |wiring: &Wiring| shell_quoted(&wiring.as_map(header));
     match inferred {
         Some((wiring, true)) => error.help(format!(
@@ -274,7 +272,9 @@ fn infer(capture: &Capture) -> Result<Option<(Wiring, bool)>> {
 /// Says so if the wiring in use gives nonsense and another one sense.
 pub fn crossed_probes(capture: &Capture, wiring: &Wiring, opening: &Opening) -> Option<Notice> {
     let (header, score) = (&capture.header, opening.score());
-    if score.points >= 3 * score.bytes && score.bytes > 2 {
+    // Undefined data is nonsense on any wiring.
+    let undefined = opening.latches.iter().flatten().filter(|latch| !latch.word.rw && latch.word.field(0xF0).is_none());
+    if score.points >= 3 * score.bytes && score.bytes > 2 || undefined.count() * 10 > opening.strobes() {
         return None;
     }
     let near = infer::untangle(&opening.steps, opening.present).map(|found| {
@@ -283,7 +283,10 @@ pub fn crossed_probes(capture: &Capture, wiring: &Wiring, opening: &Opening) -> 
         better
     });
     let may_be_elsewhere = score.points < 0 && header.signals.len() > wiring.taps().count();
-    let elsewhere = || infer(capture).ok()?.filter(|(_, is_clear)| *is_clear).map(|(wiring, _)| wiring);
+    let elsewhere = || {
+        let (other, _) = infer(capture).ok()?.filter(|(_, is_clear)| *is_clear)?;
+        audition(capture, &[other]).ok()?[0].score().discredits(score).then_some(other)
+    };
     let better = if near.is_none() && may_be_elsewhere { elsewhere() } else { near }?;
 
     let moved: Pins = better.taps().filter(|&(pin, tap)| wiring.get(pin) != Some(tap)).map(|(pin, _)| pin).collect();

@@ -81,9 +81,15 @@ impl Table {
         Ok((header, Self { delimiter, body: values[0].offset, timing, columns }))
     }
 
-    pub fn read<S: Sink + ?Sized>(&self, mut window: Window, sink: &mut S) -> Result<Ending> {
+    /// Only a test turns `uses_templates` off, to compare the fast path with the csv crate.
+    pub fn read_rows<S: Sink + ?Sized>(
+        &self,
+        mut window: Window,
+        sink: &mut S,
+        uses_templates: bool,
+    ) -> Result<Ending> {
         window.skip_to(self.body)?;
-        rows::read(self, window, sink, true)
+        rows::read(self, window, sink, uses_templates)
     }
 
     /// Finds the cell of the first of `nets` in the row that starts `text`.

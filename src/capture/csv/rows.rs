@@ -55,13 +55,13 @@ enum Pause {
     NeedsMore,
 }
 
-pub fn read<S: Sink + ?Sized>(table: &Table, mut window: Window, sink: &mut S, use_templates: bool) -> Result<Ending> {
+pub fn read<S: Sink + ?Sized>(table: &Table, mut window: Window, sink: &mut S, uses_templates: bool) -> Result<Ending> {
     let is_wanted = |&index: &usize| table.columns[index].signal().is_some() && sink.wants(index as Net);
     let mut reader = Reader {
         wanted: (0..table.columns.len()).filter(is_wanted).collect(),
         history: History { rows: 0, time: Instant(i64::MIN), bits: vec![None; table.columns.len()] },
         template: None,
-        may_be_plain: use_templates && Template::suits(table),
+        may_be_plain: uses_templates && Template::suits(table),
         parser: csv_core::ReaderBuilder::new().delimiter(table.delimiter).build(),
         cells: vec![0; limits::TOKEN + 1],
         ends: vec![0; limits::COLUMNS + 1],
@@ -200,7 +200,11 @@ impl<S: Sink + ?Sized> Reader<'_, S> {
             };
             self.values.push((index as Net, value));
         }
-        self.last_cell_length = if self.may_be_plain { 0 } else { text(count - 1).len() };
+        let is_number = table
+            .columns
+            .get(count - 1)
+            .is_some_and(|last| matches!(last.content, Content::Volts { .. } | Content::Bus { .. }));
+        self.last_cell_length = if is_number { text(count - 1).len() } else { 0 };
         Ok(Some(time))
     }
 

@@ -1,0 +1,17 @@
+//! End-to-end tests, through the command and the public API. They are one binary, so that they link once.
+
+mod analog;
+mod backpack;
+mod bad_input;
+mod ci_formats;
+mod command;
+mod faults;
+mod formats;
+mod gate;
+mod limits;
+mod pins;
+mod profiles;
+mod properties;
+mod showing;
+mod support;
+mod traces;
