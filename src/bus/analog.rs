@@ -168,7 +168,7 @@ impl<'a, D: FnMut(&mut Chunk) -> Flow> Digitiser<'a, D> {
         let supply = self.lines.iter().find(|line| line.pin == Pin::VDD).and_then(|line| line.volts);
         if self.awaits_supply && supply.is_some_and(|volts| volts >= self.calibration.supply_ready) {
             self.awaits_supply = false;
-            self.observe(Observation::SupplyReady(Edge { pins: Pin::VDD.mask(), ..row }));
+            self.observe(Observation::SupplyReady(row.on(Pin::VDD.mask())));
         }
         self.previous_row = Some(row);
     }
@@ -177,18 +177,21 @@ impl<'a, D: FnMut(&mut Chunk) -> Flow> Digitiser<'a, D> {
     fn follow(&mut self, index: usize, row: Edge) -> Option<Ramp> {
         let line = &mut self.lines[index];
         let (volts, thresholds, pin) = (line.volts?, line.thresholds, line.pin);
-        let row = Edge { pins: pin.mask(), ..row };
+        let row = row.on(pin.mask());
         let Some(&previous) = line.recent.first() else {
             line.is_high = volts >= thresholds.middle();
             self.wires.levels.set(pin.mask(), Level::from_bit(line.is_high));
             return None;
         };
         let is_continuous = self.calibration.is_continuous;
-        let lead = |threshold: Volts| match i64::from(volts.0 - previous.0) {
-            swing if swing != 0 && is_continuous => {
-                (i64::from(volts.0 - threshold.0) * 100 / swing).clamp(0, 100) as u8
-            }
-            _ => 0,
+        let crossing = |threshold: Volts| {
+            let lead = match i64::from(volts.0 - previous.0) {
+                swing if swing != 0 && is_continuous => {
+                    (i64::from(volts.0 - threshold.0) * 100 / swing).clamp(0, 100) as u8
+                }
+                _ => 0,
+            };
+            Edge::new(row.time, row.offset, Ramp::new(Ticks(0), lead, lead), row.pins())
         };
         let (is_low, is_high) = (volts <= thresholds.low, volts >= thresholds.high);
         let (is_home, has_arrived, home, target) = match line.is_high {
@@ -209,8 +212,7 @@ impl<'a, D: FnMut(&mut Chunk) -> Flow> Digitiser<'a, D> {
             return None;
         }
         let is_leaving = line.departure.is_none();
-        let from =
-            *line.departure.get_or_insert(Edge { ramp: Ramp { end_lead: lead(home), ..Ramp::default() }, ..row });
+        let from = *line.departure.get_or_insert(crossing(home));
         if let Some(enable) = enable_index(pin) {
             if !line.is_high && line.peak.is_none_or(|(peak, _)| volts > peak) {
                 line.peak = Some((volts, row));
@@ -218,8 +220,7 @@ impl<'a, D: FnMut(&mut Chunk) -> Flow> Digitiser<'a, D> {
                 self.voltages[enable] = Some(self.voltages_now());
             }
         }
-        has_arrived
-            .then(|| self.arrive(index, from, Edge { ramp: Ramp { end_lead: lead(target), ..Ramp::default() }, ..row }))
+        has_arrived.then(|| self.arrive(index, from, crossing(target)))
     }
 
     fn arrive(&mut self, index: usize, from: Edge, to: Edge) -> Ramp {
@@ -234,8 +235,7 @@ impl<'a, D: FnMut(&mut Chunk) -> Flow> Digitiser<'a, D> {
         if pin == Pin::VDD {
             self.awaits_supply = rises;
         }
-        let length = u32::try_from((to.time - from.time).0).unwrap_or(u32::MAX);
-        Ramp { length, start_lead: from.ramp.end_lead, end_lead: to.ramp.end_lead }
+        Ramp::new(to.time - from.time, from.end().lead, to.end().lead)
     }
 
     /// An enable's level is its mean over the pulse, so that overshoot does not lift a weak one over VIH.
@@ -276,7 +276,7 @@ impl<D: FnMut(&mut Chunk) -> Flow> Sink for Digitiser<'_, D> {
             return Continue(());
         }
         self.close_row();
-        self.row = Some(Edge { time, offset, ..Edge::default() });
+        self.row = Some(Edge::new(time, offset, Ramp::default(), Pins::NONE));
         if self.chunk.steps.len() + self.chunk.observations.len() < BATCH {
             return Continue(());
         }

@@ -7,8 +7,10 @@ pub mod analog;
 pub mod backpack;
 pub mod i2c;
 
+use std::num::NonZeroU64;
+
 use crate::capture::{Batch, Levels, Pin, Pins, Ramp, Step};
-use crate::time::{Instant, Ticks};
+use crate::time::Instant;
 use analog::Observation;
 
 /// What travels from the reader to the bus.
@@ -20,12 +22,21 @@ pub struct Chunk {
 }
 
 /// Some pins changing, and the place in the file that says so.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+///
+/// Edges are copied many times for each strobe. As three whole words, with no padding and a spare value for `None`,
+/// they stay in registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edge {
     pub time: Instant,
     pub offset: u64,
-    pub ramp: Ramp,
-    pub pins: Pins,
+    /// The ramp above the pins.
+    shape: NonZeroU64,
+}
+
+impl Default for Edge {
+    fn default() -> Self {
+        Self::new(Instant(0), 0, Ramp::default(), Pins::NONE)
+    }
 }
 
 /// One end of an edge. They differ only in an analog capture.
@@ -38,21 +49,43 @@ pub struct Moment {
 }
 
 impl Edge {
-    #[inline]
+    #[inline(always)]
+    pub fn new(time: Instant, offset: u64, ramp: Ramp, pins: Pins) -> Self {
+        const TOP_BIT: NonZeroU64 = NonZeroU64::new(1 << 63).unwrap();
+        Self { time, offset, shape: TOP_BIT | ramp.0 << 16 | u64::from(pins.0) }
+    }
+
+    #[inline(always)]
     fn of(step: &Step, pins: Pins) -> Self {
-        Self { time: step.time, offset: step.offset, ramp: step.ramp, pins }
+        Self::new(step.time, step.offset, step.ramp, pins)
+    }
+
+    #[inline(always)]
+    pub fn pins(&self) -> Pins {
+        Pins(self.shape.get() as u16)
+    }
+
+    #[inline(always)]
+    pub fn ramp(&self) -> Ramp {
+        Ramp(self.shape.get() << 1 >> 17)
+    }
+
+    /// The same moment and place, for other pins.
+    #[inline(always)]
+    pub fn on(&self, pins: Pins) -> Self {
+        Self::new(self.time, self.offset, self.ramp(), pins)
     }
 
     /// When the old level is left.
-    #[inline]
+    #[inline(always)]
     pub fn start(&self) -> Moment {
-        Moment { time: Instant(self.time.0 - i64::from(self.ramp.length)), lead: self.ramp.start_lead }
+        Moment { time: Instant(self.time.0 - self.ramp().length().0), lead: self.ramp().start_lead() }
     }
 
     /// When the new level is reached.
-    #[inline]
+    #[inline(always)]
     pub fn end(&self) -> Moment {
-        Moment { time: self.time, lead: self.ramp.end_lead }
+        Moment { time: self.time, lead: self.ramp().end_lead() }
     }
 }
 
@@ -130,9 +163,6 @@ pub struct Bus {
     address: Option<Edge>,
     data: DataLines,
     pulses: [Strobe; 2],
-    last_time: Instant,
-    /// The least time between two steps.
-    pub shortest_gap: Ticks,
     /// Strobes that no controller saw, because VDD was off.
     pub unpowered_strobes: u64,
 }
@@ -149,8 +179,7 @@ impl Bus {
             address: None,
             data: DataLines::default(),
             pulses: Self::no_pulses(),
-            last_time: Instant(0),
-            shortest_gap: Ticks(i64::MAX),
+
             unpowered_strobes: 0,
         }
     }
@@ -167,8 +196,6 @@ impl Bus {
             return;
         }
         self.levels = after;
-        self.shortest_gap = self.shortest_gap.min(step.time - self.last_time);
-        self.last_time = step.time;
 
         if changed.meets(Pins::ENABLES) {
             let (falling, rising) = (before.falling(after), after.high() & !before.high());
@@ -251,7 +278,7 @@ impl Bus {
         }
         (self.levels, self.seen_low, self.is_powered) = (step.levels, step.levels.low(), is_powered);
         (self.address, self.data, self.pulses) = (None, DataLines::default(), Self::no_pulses());
-        self.last_time = step.time;
+
         false
     }
 }

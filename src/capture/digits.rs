@@ -16,11 +16,16 @@ pub fn word(bytes: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(*bytes[at..].first_chunk().expect("the window is padded"))
 }
 
+/// Selects the first `count` bytes of a word.
+pub fn first_bytes(count: usize) -> u64 {
+    u64::MAX.checked_shl(8 * count as u32).map_or(u64::MAX, |rest| !rest)
+}
+
 /// The value of the first `count` bytes of `word` (1 to 8), if all of them are digits.
 #[inline(always)]
 fn in_word(word: u64, count: usize) -> Option<u64> {
     // Shifting the surplus bytes out brings in leading zeros.
-    let digits = (word ^ 0x3030_3030_3030_3030) << (64 - 8 * count);
+    let digits = (word ^ 0x3030_3030_3030_3030).wrapping_shl(64 - 8 * count as u32);
     if (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 != 0 {
         return None;
     }
@@ -30,15 +35,67 @@ fn in_word(word: u64, count: usize) -> Option<u64> {
 }
 
 /// The value of the `count` bytes at `at` (1 to 16), if all of them are digits.
-///
-/// The caller guesses `count` from the previous number. That way the next token's position does not wait for this
-/// one to be scanned, and the processor can overlap them.
 #[inline(always)]
 pub fn value(bytes: &[u8], at: usize, count: usize) -> Option<u64> {
     if count <= 8 {
         in_word(word(bytes, at), count)
     } else {
         Some(in_word(word(bytes, at), count - 8)? * 100_000_000 + in_word(word(bytes, at + count - 8), 8)?)
+    }
+}
+
+/// Reads timestamps that differ from the last one only in their final digits, as nearly all do.
+///
+/// It also spares the search for the number's end, so the processor need not finish one line to start on the next.
+#[derive(Clone, Copy, Debug)]
+pub struct Odometer {
+    /// The bytes before the final digits, which must stay as they are.
+    stem: [u64; 2],
+    stem_mask: [u64; 2],
+    stem_length: usize,
+    digits: usize,
+    /// The value with the final digits at zero, and what the last of them is worth.
+    base: i64,
+    unit: i64,
+}
+
+impl Odometer {
+    /// Reads nothing.
+    pub const UNSET: Self = Self { stem: [1; 2], stem_mask: [0; 2], stem_length: 0, digits: 1, base: 0, unit: 0 };
+
+    /// Learns from `text`, whose first `length` bytes are worth `value`. `unit` is what the last digit is worth.
+    pub fn at(text: &[u8], length: usize, value: i64, unit: i64) -> Self {
+        let digits = text[..length].iter().rev().take(8).take_while(|byte| byte.is_ascii_digit()).count();
+        let stem_length = length - digits;
+        let finals = (digits > 0 && stem_length < 16).then(|| in_word(word(text, stem_length), digits)).flatten();
+        // The final digits must not be able to carry the value out of range.
+        let base = finals
+            .filter(|_| value.unsigned_abs() < 1 << 61 && unit.unsigned_abs() < 1 << 33)
+            .map(|finals| value - finals as i64 * unit);
+        let Some(base) = base else { return Self::UNSET };
+        let stem_mask = [first_bytes(stem_length), first_bytes(stem_length.saturating_sub(8))];
+        Self {
+            stem: [word(text, 0) & stem_mask[0], word(text, 8) & stem_mask[1]],
+            stem_mask,
+            stem_length,
+            digits,
+            base,
+            unit,
+        }
+    }
+
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        (self.stem_length & 15) + (self.digits & 15)
+    }
+
+    #[inline(always)]
+    pub fn read<const SIZE: usize>(&self, text: &[u8; SIZE]) -> Option<i64> {
+        if (word(text, 0) & self.stem_mask[0] ^ self.stem[0]) | (word(text, 8) & self.stem_mask[1] ^ self.stem[1]) != 0
+        {
+            return None;
+        }
+        Some(self.base + in_word(word(text, self.stem_length & 15), self.digits)? as i64 * self.unit)
     }
 }
 

@@ -201,7 +201,9 @@ impl Levels {
     #[inline]
     pub fn set(&mut self, pins: Pins, level: Level) {
         let both_halves = u32::from(pins.0) * 0x1_0001;
-        self.0 = self.0 & !both_halves | both_halves & [0, 0xFFFF, 0xFFFF_0000][level as usize];
+        // No half for low, the lower for high, the upper for undefined. Data is random, so this must not branch.
+        let half = (0xFFFF_u64 << (16 * level as u32) >> 16) as u32;
+        self.0 ^= (self.0 ^ half) & both_halves;
     }
 
     pub fn get(self, pin: Pin) -> Level {

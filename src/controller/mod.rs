@@ -122,16 +122,19 @@ pub trait Listener {
 
 /// Two listeners hear one pass.
 impl<A: Listener, B: Listener> Listener for (A, B) {
+    #[inline(always)]
     fn step(&mut self, step: &Step) {
         self.0.step(step);
         self.1.step(step);
     }
 
+    #[inline(always)]
     fn change(&mut self, edge: &Edge, levels: Levels) {
         self.0.change(edge, levels);
         self.1.change(edge, levels);
     }
 
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, data: &DataLines, controller: &Controller) {
         self.0.strobe(strobe, data, controller);
         self.1.strobe(strobe, data, controller);
@@ -142,6 +145,7 @@ impl<A: Listener, B: Listener> Listener for (A, B) {
         self.1.mismatch(lone, next);
     }
 
+    #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
         self.0.transfer(transfer, controllers);
         self.1.transfer(transfer, controllers);

@@ -89,7 +89,7 @@ impl State {
     }
 
     /// Carries out a transfer. For a data read, returns what the model held there.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, instruction: Instruction, word: Word) -> Option<u8> {
         let mut expected = None;
         match instruction {
@@ -105,7 +105,7 @@ impl State {
         expected
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, word: Word) {
         let value = word.field(0xFF);
         if let Some(cell) = self.cell() {

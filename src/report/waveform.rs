@@ -56,7 +56,7 @@ const COLUMN: usize = 5;
 
 pub fn text(finding: &Finding, present: Pins) -> Vec<String> {
     let Some(waveform) = &finding.waveform else { return Vec::new() };
-    let labelled = finding.labels.iter().fold(Pins::NONE, |pins, label| pins | label.edge.pins);
+    let labelled = finding.labels.iter().fold(Pins::NONE, |pins, label| pins | label.edge.pins());
     let changing =
         waveform.steps.windows(2).fold(labelled, |pins, pair| pins | pair[0].levels.differing(pair[1].levels));
     let mut lines: Vec<String> = Trace::all(present)

@@ -7,7 +7,7 @@ use super::{Conditions, Facts, Finding, Level, Measurement, Rule};
 use crate::bus::{Edge, Strobe};
 use crate::capture::Pins;
 use crate::datasheet::Key;
-use crate::time::Verdict;
+use crate::time::{Ticks, Verdict};
 
 pub const ADDRESS_SETUP: Facts = Facts {
     id: "address-setup",
@@ -54,15 +54,21 @@ pub struct Address {
     held: Option<(usize, Edge)>,
     /// The last strobe was counted as passing `address-change`.
     was_steady: bool,
+    /// A pulse up to this long may be several, with the lows between them missed.
+    may_be_several: Ticks,
 }
 
 impl Address {
     pub fn new(conditions: &Conditions) -> Self {
+        let period = conditions.resolution.uncertainty();
+        let hides_a_cycle = !conditions.is_backpack
+            && conditions.module.limit(Key::ECycleTime).is_some_and(|cycle| period > cycle.time);
         Self {
-            setup: Gauge::minimum(Rule::AddressSetup, Key::AddressSetup, conditions),
-            hold: Gauge::minimum(Rule::AddressHold, Key::AddressHold, conditions),
+            setup: Gauge::of(Rule::AddressSetup, Key::AddressSetup, conditions),
+            hold: Gauge::of(Rule::AddressHold, Key::AddressHold, conditions),
             held: None,
             was_steady: false,
+            may_be_several: conditions.tick.ticks(period.scaled(if hides_a_cycle { 9 } else { 0 }, 2)),
         }
     }
 
@@ -71,12 +77,13 @@ impl Address {
         if !conditions.present.meets(Pins::ADDRESS) {
             return;
         }
-        let (fall, enable) = (&strobe.fall, || conditions.name(strobe.fall.pins));
+        let (fall, enable) = (&strobe.fall, move || conditions.name(strobe.fall.pins()));
         self.held = Some((strobe.controller, *fall));
         // A change in the same sample as an edge of the pulse may really lie inside it.
-        let may_be_inside = strobe.address_before.as_ref().is_some_and(|change| {
-            let verdict = self.setup.judge(change.end(), rise.end(), ledger, |&Measurement { value, limit, .. }| {
-                let (lines, enable) = (conditions.name(change.pins), enable());
+        let mut may_be_inside = false;
+        if let Some(change) = &strobe.address_before {
+            let verdict = self.setup.judge(change.end(), rise.end(), ledger, move |&Measurement { value, limit, .. }| {
+                let (lines, enable) = (conditions.name(change.pins()), enable());
                 let help = if conditions.is_backpack {
                     format!(
                         "the driver raises {enable} in the same I2C byte that changes {lines}. Popular drivers do, and mostly get away \
@@ -91,14 +98,15 @@ impl Address {
                     .label(rise, format!("{enable} rises"))
                     .in_strobe(fall)
             });
-            verdict == Verdict::Unresolved && change.time == rise.time
-        });
+            may_be_inside = verdict == Verdict::Unresolved && change.time == rise.time;
+        }
         self.was_steady = strobe.address_inside.is_none() && !may_be_inside;
         match &strobe.address_inside {
             None if may_be_inside => ledger.tally(Rule::AddressChange).unresolved += 1,
             None => ledger.pass(Rule::AddressChange),
-            Some(change) => ledger.fail(Rule::AddressChange, || {
-                let (lines, enable) = (conditions.name(change.pins), enable());
+            Some(_) if fall.time - rise.time < self.may_be_several => ledger.tally(Rule::AddressChange).unresolved += 1,
+            Some(change) => ledger.fail(Rule::AddressChange, move || {
+                let (lines, enable) = (conditions.name(change.pins()), enable());
                 let help = format!("keep {enable} low between strobes, and set {lines} before raising it");
                 Finding::new(strobe.controller, format!("{lines} changed while {enable} was high"), help)
                     .label(rise, format!("{enable} rises"))
@@ -110,17 +118,12 @@ impl Address {
 
     #[inline(always)]
     pub fn change(&mut self, change: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
-        if change.pins.meets(Pins::ADDRESS)
+        if change.pins().meets(Pins::ADDRESS)
             && let Some((controller, fall)) = self.held.take()
         {
-            let verdict = self.hold.judge(fall.end(), change.start(), ledger, |seen| {
-                hold_finding(
-                    controller,
-                    &fall,
-                    &Edge { pins: change.pins & Pins::ADDRESS, ..*change },
-                    seen,
-                    conditions,
-                )
+            let change = change.on(change.pins() & Pins::ADDRESS);
+            let verdict = self.hold.judge(fall.end(), change.start(), ledger, move |seen| {
+                hold_finding(controller, &fall, &change, seen, conditions)
             });
             if verdict == Verdict::Unresolved && change.time == fall.time && self.was_steady {
                 let tally = ledger.tally(Rule::AddressChange);
@@ -143,7 +146,7 @@ pub fn hold_finding(
     conditions: &Conditions,
 ) -> Finding {
     let (lines, enable, Measurement { value, limit, .. }) =
-        (conditions.name(change.pins), conditions.name(fall.pins), seen);
+        (conditions.name(change.pins()), conditions.name(fall.pins()), seen);
     let help = if conditions.is_backpack {
         format!("clear {enable} in an I2C byte of its own, with the other bits as they were")
     } else {

@@ -50,23 +50,23 @@ pub const SUPPLY_VOLTAGE: Facts = Facts {
 };
 
 pub struct Analog {
-    pub edge_time: Gauge,
+    pub edge_time: Gauge<true>,
     /// For the strobe that comes next.
     voltages: Option<([Option<Volts>; 16], Edge)>,
 }
 
 impl Analog {
     pub fn new(conditions: &Conditions) -> Self {
-        Self { edge_time: Gauge::maximum(Rule::EEdgeTime, Key::EEdgeTime, conditions), voltages: None }
+        Self { edge_time: Gauge::of(Rule::EEdgeTime, Key::EEdgeTime, conditions), voltages: None }
     }
 
     pub fn observe(&mut self, observation: &Observation, conditions: &Conditions, ledger: &mut Ledger) {
-        let controller = |edge: &Edge| usize::from(edge.pins.has(Pin::E2));
+        let controller = |edge: &Edge| usize::from(edge.pins().has(Pin::E2));
         match observation {
             Observation::Voltages { volts, row } => self.voltages = Some((*volts, *row)),
             Observation::Slope { from, to, rises } => {
                 self.edge_time.judge(from.end(), to.end(), ledger, |&Measurement { value, limit, .. }| {
-                    let enable = conditions.name(to.pins);
+                    let enable = conditions.name(to.pins());
                     let (verb, left, reached) = if *rises { ("rise", "VIL", "VIH") } else { ("fall", "VIH", "VIL") };
                     let help = format!(
                         "drive {enable} from a push-pull output, over a shorter wire or a smaller series resistor"
@@ -82,7 +82,7 @@ impl Analog {
             }
             Observation::Runt { at, peak } => {
                 ledger.fail(Rule::LogicLevel, || {
-                    let message = format!("{} peaks at {peak}, {}", conditions.name(at.pins), between(conditions));
+                    let message = format!("{} peaks at {peak}, {}", conditions.name(at.pins()), between(conditions));
                     let help = "look for crosstalk or a weak driver; the controller may take this for a strobe, and it is not decoded as one";
                     Finding { source: input_source(conditions), ..Finding::new(controller(at), message, help).label(at, "the peak") }
                 });
@@ -117,10 +117,10 @@ fn judge_levels(
     let Some(Thresholds { low, high }) = conditions.calibration.as_ref().map(|calibration| calibration.input) else {
         return;
     };
-    let driven = strobe.fall.pins | Pins::ADDRESS | if strobe.is_read() { Pins::NONE } else { lines };
+    let driven = strobe.fall.pins() | Pins::ADDRESS | if strobe.is_read() { Pins::NONE } else { lines };
     let measured = || driven.iter().filter_map(|pin| Some((pin, volts[pin.index()]?)));
     let weak = || measured().filter(|&(_, volts)| low < volts && volts < high);
-    match weak().min_by_key(|&(pin, _)| !strobe.fall.pins.has(pin)) {
+    match weak().min_by_key(|&(pin, _)| !strobe.fall.pins().has(pin)) {
         None if measured().next().is_none() => {}
         None => ledger.pass(Rule::LogicLevel),
         Some((pin, level)) => ledger.fail(Rule::LogicLevel, || {
@@ -134,7 +134,7 @@ fn judge_levels(
             };
             let finding = Finding::new(strobe.controller, format!("{name} is at {level}, {}{others}", between(conditions)), help);
             Finding { source: input_source(conditions), ..finding }
-                .label(&Edge { pins: pin.mask(), ..*row }, format!("{name} at the strobe"))
+                .label(&row.on(pin.mask()), format!("{name} at the strobe"))
                 .in_strobe(&strobe.fall)
         }),
     }
@@ -149,7 +149,7 @@ fn judge_supply(strobe: &Strobe, supply: Option<Volts>, row: &Edge, conditions: 
         let help = "measure the supply at the module, with the backlight on; for a bare controller at another voltage, give --vdd";
         let source = module.voltage(Key::VddMin, module.vdd).map(|(_, source)| source.to_owned());
         Finding { source, ..Finding::new(strobe.controller, message, help) }
-            .label(&Edge { pins: Pin::VDD.mask(), ..*row }, "VDD at the strobe")
+            .label(&row.on(Pin::VDD.mask()), "VDD at the strobe")
             .in_strobe(&strobe.fall)
     });
 }

@@ -3,7 +3,7 @@
 use super::gauge::Gauge;
 use super::ledger::Ledger;
 use super::registry::Needs;
-use super::{Bound, Conditions, Facts, Finding, Level, Measurement, Rule};
+use super::{Conditions, Facts, Finding, Level, Measurement, Rule};
 use crate::bus::{Edge, Strobe};
 use crate::capture::Pin;
 use crate::controller::{Controller, Instruction, Transfer};
@@ -69,6 +69,7 @@ pub struct Busy {
     /// For each controller, when the status can last have changed.
     settles: [Instant; 2],
     longest: [Ticks; 4],
+    slow_limits: [Option<Time>; 4],
 }
 
 impl Busy {
@@ -78,14 +79,12 @@ impl Busy {
         let longest = |key| conditions.tick.ticks(slow(key).map_or(Time::ZERO, |limit| limit.time) + Time::micros(8));
         Self {
             gauges: KINDS.map(|(key, _)| {
-                (
-                    Gauge::minimum(Rule::Busy, key, conditions),
-                    Gauge::new(Rule::SlowOscillator, slow(key), Bound::Minimum, conditions),
-                )
+                (Gauge::of(Rule::Busy, key, conditions), Gauge::new(Rule::SlowOscillator, slow(key), conditions))
             }),
             waits: [None; 2],
             settles: [Instant(if conditions.timing_only { i64::MAX } else { i64::MIN }); 2],
             longest: KINDS.map(|(key, _)| longest(key)),
+            slow_limits: KINDS.map(|(key, _)| slow(key).map(|limit| limit.time)),
         }
     }
 
@@ -114,19 +113,19 @@ impl Busy {
     #[inline(always)]
     pub fn strobe(&mut self, strobe: &Strobe, controller: &Controller, ledger: &mut Ledger) {
         let slot = &mut self.waits[strobe.controller & 1];
-        let Some(wait) = slot else { return };
+        let Some(wait) = slot.as_ref() else { return };
         let (nominal, slow) = &mut self.gauges[wait.kind & 3];
         if !strobe.is_status_read() {
             let (from, to) = (wait.since.end(), strobe.fall.end());
-            let slow_limit = slow.limit();
-            let finding = |message: String, help: String| {
+            let slow_limit = &self.slow_limits[wait.kind & 3];
+            let finding = move |message: String, help: String| {
                 Finding::new(strobe.controller, message, help)
                     .label(&wait.since, format!("{} is latched", wait.instruction.title()))
                     .label(&strobe.fall, "the next strobe")
                     .in_strobe(&strobe.fall)
             };
-            let (title, after) = (|| wait.instruction.title(), || KINDS[wait.kind].1);
-            let verdict = nominal.judge(from, to, ledger, |&Measurement { value, limit, .. }| {
+            let (title, after) = (move || wait.instruction.title(), move || KINDS[wait.kind].1);
+            let verdict = nominal.judge(from, to, ledger, move |&Measurement { value, limit, .. }| {
                 let slow = slow_limit
                     .map(|slow| format!(" ({} to allow for a slow module)", rounded_up(slow)))
                     .unwrap_or_default();
@@ -134,7 +133,7 @@ impl Busy {
                 finding(message, format!("wait {limit} after {}{slow}, or poll BF", after()))
             });
             if verdict != Verdict::Failed {
-                slow.judge(from, to, ledger, |&Measurement { value, limit, .. }| {
+                slow.judge(from, to, ledger, move |&Measurement { value, limit, .. }| {
                     let message = format!(
                         "the next strobe comes {value} after {}, which takes {limit} on a slow module",
                         title()

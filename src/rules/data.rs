@@ -48,10 +48,10 @@ impl Held {
     /// The part of `change` that ends the hold, if it does.
     #[inline(always)]
     pub fn ended_by(&mut self, change: &Edge) -> Option<Edge> {
-        let pins = change.pins & self.lines;
+        let pins = change.pins() & self.lines;
         (!pins.is_empty()).then(|| {
             self.lines = Pins::NONE;
-            Edge { pins, ..*change }
+            change.on(pins)
         })
     }
 }
@@ -66,8 +66,8 @@ pub struct Data {
 impl Data {
     pub fn new(conditions: &Conditions) -> Self {
         Self {
-            setup: Gauge::minimum(Rule::DataSetup, Key::DataSetup, conditions),
-            hold: Gauge::minimum(Rule::DataHold, Key::DataHold, conditions),
+            setup: Gauge::of(Rule::DataSetup, Key::DataSetup, conditions),
+            hold: Gauge::of(Rule::DataHold, Key::DataHold, conditions),
             held: Held::default(),
             has_setup_passed: false,
         }
@@ -84,10 +84,11 @@ impl Data {
     ) {
         let fall = &strobe.fall;
         self.held = Held { controller: strobe.controller, fall: *fall, lines };
-        self.has_setup_passed = data.last_change(lines).is_some_and(|change| {
+        self.has_setup_passed = false;
+        if let Some(change) = data.last_change(lines) {
             let verdict =
-                self.setup.judge(change.end(), fall.start(), ledger, |&Measurement { value, limit, .. }| {
-                    let (lines, enable) = (conditions.name(change.pins), conditions.name(fall.pins));
+                self.setup.judge(change.end(), fall.start(), ledger, move |&Measurement { value, limit, .. }| {
+                    let (lines, enable) = (conditions.name(change.pins()), conditions.name(fall.pins()));
                     let message = format!("{enable} falls {value} after {lines} changed; the minimum is {limit}");
                     Finding::new(
                         strobe.controller,
@@ -98,15 +99,15 @@ impl Data {
                     .label(fall, format!("{enable} falls"))
                     .in_strobe(fall)
                 });
-            verdict == Verdict::Passed
-        });
+            self.has_setup_passed = verdict == Verdict::Passed;
+        }
     }
 
     #[inline(always)]
     pub fn change(&mut self, change: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
         if let Some(change) = self.held.ended_by(change) {
             let Held { controller, fall, .. } = &self.held;
-            let verdict = self.hold.judge(fall.end(), change.start(), ledger, |seen| {
+            let verdict = self.hold.judge(fall.end(), change.start(), ledger, move |seen| {
                 hold_finding(*controller, fall, &change, seen, conditions)
             });
             // A change in the same sample as the fall may really have come just before it.

@@ -3,7 +3,7 @@
 use super::gauge::Gauge;
 use super::ledger::Ledger;
 use super::registry::Needs;
-use super::{Bound, Conditions, Facts, Finding, Level, Measurement, Rule};
+use super::{Conditions, Facts, Finding, Level, Measurement, Rule};
 use crate::bus::{Edge, Strobe};
 use crate::capture::Pins;
 use crate::datasheet::Key;
@@ -61,21 +61,21 @@ impl Enable {
         let limit = |key| conditions.module.limit(key);
         let read_limit = limit(Key::EReadPulseWidth).or_else(|| limit(Key::EPulseWidth));
         Self {
-            cycle: Gauge::minimum(Rule::ECycleTime, Key::ECycleTime, conditions),
+            cycle: Gauge::of(Rule::ECycleTime, Key::ECycleTime, conditions),
             pulse: [
-                Gauge::minimum(Rule::EPulseWidth, Key::EPulseWidth, conditions),
-                Gauge::new(Rule::EPulseWidth, read_limit, Bound::Minimum, conditions),
+                Gauge::of(Rule::EPulseWidth, Key::EPulseWidth, conditions),
+                Gauge::new(Rule::EPulseWidth, read_limit, conditions),
             ],
             advised_pulse: advice(Key::AdvisedEPulseWidth, Key::EPulseWidth, conditions),
-            advised_low: Gauge::minimum(Rule::ThinMargin, Key::AdvisedELowTime, conditions),
+            advised_low: Gauge::of(Rule::ThinMargin, Key::AdvisedELowTime, conditions),
         }
     }
 
     #[inline(always)]
     pub fn strobe(&mut self, strobe: &Strobe, rise: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
-        let (fall, name) = (&strobe.fall, || conditions.name(strobe.fall.pins));
+        let (fall, name) = (&strobe.fall, move || conditions.name(strobe.fall.pins()));
         if let Some(previous) = &strobe.previous_rise {
-            self.cycle.judge(previous.start(), rise.start(), ledger, |&Measurement { value, limit, .. }| {
+            self.cycle.judge(previous.start(), rise.start(), ledger, move |&Measurement { value, limit, .. }| {
                 let message = format!("{} rises again after {value}; the minimum is {limit}", name());
                 Finding::new(
                     strobe.controller,
@@ -88,7 +88,7 @@ impl Enable {
             });
         }
 
-        let pulse = |&Measurement { value, limit, .. }: &Measurement, wording: &str| {
+        let pulse = move |&Measurement { value, limit, .. }: &Measurement, wording: &str| {
             let message = format!("{} is high for {value}; {wording} {limit}", name());
             Finding::new(
                 strobe.controller,
@@ -100,18 +100,23 @@ impl Enable {
             .in_strobe(fall)
         };
         let gauge = &mut self.pulse[usize::from(strobe.is_read())];
-        if gauge.judge(rise.end(), fall.start(), ledger, |seen| pulse(seen, "the minimum is")) != Verdict::Failed {
-            self.advised_pulse.judge(rise.end(), fall.start(), ledger, |seen| pulse(seen, "the maker advises"));
+        if gauge.judge(rise.end(), fall.start(), ledger, move |seen| pulse(seen, "the minimum is")) != Verdict::Failed {
+            self.advised_pulse.judge(rise.end(), fall.start(), ledger, move |seen| pulse(seen, "the maker advises"));
         }
 
         if let Some(previous) = &strobe.previous_fall {
-            self.advised_low.judge(previous.end(), rise.start(), ledger, |&Measurement { value, limit, .. }| {
-                let message = format!("{} is low for {value}; the maker advises {limit}", name());
-                Finding::new(strobe.controller, message, format!("wait at least {limit} between strobes"))
-                    .label(previous, format!("{} falls", name()))
-                    .label(rise, format!("{} rises", name()))
-                    .in_strobe(fall)
-            });
+            self.advised_low.judge(
+                previous.end(),
+                rise.start(),
+                ledger,
+                move |&Measurement { value, limit, .. }| {
+                    let message = format!("{} is low for {value}; the maker advises {limit}", name());
+                    Finding::new(strobe.controller, message, format!("wait at least {limit} between strobes"))
+                        .label(previous, format!("{} falls", name()))
+                        .label(rise, format!("{} rises", name()))
+                        .in_strobe(fall)
+                },
+            );
         }
     }
 
@@ -126,5 +131,5 @@ pub fn advice(advised: Key, required: Key, conditions: &Conditions) -> Gauge {
     let required = conditions.module.limit(required);
     let advised =
         conditions.module.limit(advised).filter(|advised| required.is_none_or(|required| advised.time > required.time));
-    Gauge::new(Rule::ThinMargin, advised, Bound::Minimum, conditions)
+    Gauge::new(Rule::ThinMargin, advised, conditions)
 }

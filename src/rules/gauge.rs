@@ -7,12 +7,16 @@ use crate::bus::Moment;
 use crate::datasheet::{Key, Limit};
 use crate::time::{Instant, Period, Resolution, Ticks, Time, Verdict};
 
-/// Values are kept as `sign` times the interval, which makes every limit a minimum.
-pub struct Gauge {
+/// Words a finding. On the hot path it should be a `move` closure: one that borrows its captures makes the compiler
+/// store them on every strobe, whether or not it is called.
+pub trait Describe: Fn(&Measurement) -> Finding {}
+impl<F: Fn(&Measurement) -> Finding> Describe for F {}
+
+/// For a maximum the values are kept negated, which makes every limit a minimum.
+pub struct Gauge<const IS_MAXIMUM: bool = false> {
     rule: Rule,
     /// Without one the gauge passes everything, and its counts are thrown away.
     limit: Option<Limit>,
-    sign: i64,
     tick: Period,
     resolution: Resolution,
     /// From here up, a value passes and is not the worst so far.
@@ -30,25 +34,22 @@ pub struct Gauge {
     unresolved: u64,
 }
 
-impl Gauge {
-    pub fn minimum(rule: Rule, key: Key, conditions: &Conditions) -> Self {
-        Self::new(rule, conditions.module.limit(key), Bound::Minimum, conditions)
+impl<const IS_MAXIMUM: bool> Gauge<IS_MAXIMUM> {
+    const SIGN: i64 = if IS_MAXIMUM { -1 } else { 1 };
+
+    pub fn of(rule: Rule, key: Key, conditions: &Conditions) -> Self {
+        Self::new(rule, conditions.module.limit(key), conditions)
     }
 
-    pub fn maximum(rule: Rule, key: Key, conditions: &Conditions) -> Self {
-        Self::new(rule, conditions.module.limit(key), Bound::Maximum, conditions)
-    }
-
-    pub fn new(rule: Rule, limit: Option<Limit>, bound: Bound, conditions: &Conditions) -> Self {
+    pub fn new(rule: Rule, limit: Option<Limit>, conditions: &Conditions) -> Self {
         let (tick, resolution) = (conditions.tick, conditions.resolution);
-        let sign = if bound == Bound::Minimum { 1 } else { -1 };
-        let time = limit.as_ref().map_or(Time::ZERO, |limit| limit.time.scaled(sign.into(), 1));
+        let time = limit.as_ref().map_or(Time::ZERO, |limit| limit.time.scaled(Self::SIGN.into(), 1));
         let reach = tick.ticks(time.abs() + resolution.uncertainty().scaled(3, 1)).0.min(Instant::LIMIT / 4) + 2;
         let verdict = |ticks: i64| resolution.at_least(tick.span(Ticks(ticks)), time);
         let mut passes_from = first_where(reach, |ticks| verdict(ticks) == Verdict::Passed);
         let mut fails_below = first_where(reach, |ticks| verdict(ticks) != Verdict::Failed);
         // Pins that a backpack changes in one byte change at exactly the same time, whatever the sample rate.
-        if conditions.is_backpack && bound == Bound::Minimum {
+        if conditions.is_backpack && !IS_MAXIMUM {
             fails_below = fails_below.max(i64::from(time > Time::ZERO));
             passes_from = if time == Time::ZERO { 0 } else { passes_from };
         }
@@ -56,7 +57,6 @@ impl Gauge {
             rule,
             quiet_from: if limit.is_some() { i64::MAX } else { i64::MIN },
             limit,
-            sign,
             tick,
             resolution,
             passes_from,
@@ -96,44 +96,38 @@ impl Gauge {
 
     /// Judges the interval from one moment to another. `describe` is called only for a finding that is kept.
     #[inline(always)]
-    pub fn judge(
-        &mut self,
-        from: Moment,
-        to: Moment,
-        ledger: &mut Ledger,
-        describe: impl FnOnce(&Measurement) -> Finding,
-    ) -> Verdict {
-        let value = (to.time - from.time).0.wrapping_mul(self.sign);
+    pub fn judge(&mut self, from: Moment, to: Moment, ledger: &mut Ledger, describe: impl Describe) -> Verdict {
+        let value = (to.time - from.time).0.wrapping_mul(Self::SIGN);
         if value >= self.quiet_from {
             self.passed += 1;
             return Verdict::Passed;
         }
+        let (verdict, is_news) = self.classify(value, ledger);
+        if is_news {
+            let interpolation = self.resolution.uncertainty().scaled(i128::from(from.lead) - i128::from(to.lead), 100);
+            let interval = self.tick.span(to.time - from.time) + interpolation;
+            self.record(value, verdict, (interval, to.time), ledger, &{ describe });
+        }
+        verdict
+    }
+
+    #[inline(never)]
+    fn classify(&mut self, value: i64, ledger: &Ledger) -> (Verdict, bool) {
         let verdict = match value {
             _ if value >= self.passes_from => Verdict::Passed,
             _ if value < self.fails_below => Verdict::Failed,
             _ => Verdict::Unresolved,
         };
-        if self.count(value, verdict, ledger) {
-            let interpolation = self.resolution.uncertainty().scaled(i128::from(from.lead) - i128::from(to.lead), 100);
-            let interval = self.tick.span(to.time - from.time) + interpolation;
-            self.record(value, verdict, (interval, to.time), ledger, describe);
-        }
-        verdict
+        (verdict, self.count(value, verdict, ledger))
     }
 
     /// Judges a minimum that starts at a time the user gave, which need not fall on a tick.
-    pub fn judge_since(
-        &mut self,
-        from: Time,
-        to: Moment,
-        ledger: &mut Ledger,
-        describe: impl FnOnce(&Measurement) -> Finding,
-    ) -> Verdict {
+    pub fn judge_since(&mut self, from: Time, to: Moment, ledger: &mut Ledger, describe: impl Describe) -> Verdict {
         let Some(limit) = self.limit() else { return Verdict::Passed };
         let interval = self.tick.at(to.time) - from;
         let (value, verdict) = (self.tick.ticks(interval).0, self.resolution.at_least(interval, limit));
         if self.count(value, verdict, ledger) {
-            self.record(value, verdict, (interval, to.time), ledger, describe);
+            self.record(value, verdict, (interval, to.time), ledger, &describe);
         }
         verdict
     }
@@ -167,7 +161,7 @@ impl Gauge {
         verdict: Verdict,
         seen: (Time, Instant),
         ledger: &mut Ledger,
-        describe: impl FnOnce(&Measurement) -> Finding,
+        describe: &dyn Describe,
     ) {
         if value < self.least {
             (self.least, self.worst, self.quiet_from) = (value, Some(seen), value.max(self.passes_from));
@@ -177,14 +171,14 @@ impl Gauge {
         let finding =
             || Finding { measurement: Some(measurement), source: Some(limit.source.clone()), ..describe(&measurement) };
         match verdict {
-            Verdict::Failed => ledger.keep(self.rule, finding),
-            Verdict::Unresolved => ledger.keep_unresolved(self.rule, finding),
+            Verdict::Failed => ledger.keep(self.rule, &finding),
+            Verdict::Unresolved => ledger.keep_unresolved(self.rule, &finding),
             Verdict::Passed => {}
         }
     }
 
     fn measurement(&self, value: Time, limit: &Limit) -> Measurement {
-        Measurement { value, limit: limit.time, bound: if self.sign > 0 { Bound::Minimum } else { Bound::Maximum } }
+        Measurement { value, limit: limit.time, bound: if IS_MAXIMUM { Bound::Maximum } else { Bound::Minimum } }
     }
 
     /// Adds the counts to the rule's tally.
@@ -208,7 +202,7 @@ impl Gauge {
     /// A sample period that would give a verdict if the nearest unresolved interval is really as it was measured.
     fn settling_period(&self, limit: Time) -> Time {
         let (measured, present) =
-            (self.tick.span(Ticks(self.closest.wrapping_mul(self.sign))), self.resolution.uncertainty());
+            (self.tick.span(Ticks(self.closest.wrapping_mul(Self::SIGN))), self.resolution.uncertainty());
         let mut room = (measured - limit).abs().min(present);
         // One sample or none says nothing about the size, so the limit itself must be resolved.
         if measured <= present + self.resolution.slack && limit > Time::ZERO {

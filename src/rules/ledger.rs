@@ -114,23 +114,23 @@ impl Ledger {
         self.tally(rule).passed += 1;
     }
 
-    #[inline]
-    pub fn fail(&mut self, rule: Rule, describe: impl FnOnce() -> Finding) {
+    #[inline(always)]
+    pub fn fail(&mut self, rule: Rule, describe: impl Fn() -> Finding) {
         self.tally(rule).failed += 1;
         if self.has_room(rule) {
-            self.keep(rule, describe);
+            self.keep(rule, &{ describe });
         }
     }
 
-    #[inline]
-    pub fn require(&mut self, rule: Rule, holds: bool, describe: impl FnOnce() -> Finding) {
+    #[inline(always)]
+    pub fn require(&mut self, rule: Rule, holds: bool, describe: impl Fn() -> Finding) {
         if holds { self.pass(rule) } else { self.fail(rule, describe) }
     }
 
     /// Keeps a finding if it is among the rule's first, or its worst so far.
     #[cold]
     #[inline(never)]
-    pub fn keep(&mut self, rule: Rule, describe: impl FnOnce() -> Finding) {
+    pub fn keep(&mut self, rule: Rule, describe: &dyn Fn() -> Finding) {
         if self.tally(rule).level == Level::Allow {
             return;
         }
@@ -145,7 +145,7 @@ impl Ledger {
     }
 
     /// With `--deny unresolved`, keeps the first unresolved measurement of a rule, to have a place to point at.
-    pub fn keep_unresolved(&mut self, rule: Rule, describe: impl FnOnce() -> Finding) {
+    pub fn keep_unresolved(&mut self, rule: Rule, describe: &dyn Fn() -> Finding) {
         let is_denied = self.denies_unresolved && self.tally(rule).level == Level::Error;
         if is_denied && !self.findings.iter().any(|known| known.rule == rule && known.is_unresolved) {
             let mut finding = self.completed(rule, describe());

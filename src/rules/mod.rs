@@ -113,10 +113,11 @@ impl Checker {
         let oscillator = self.busy.slowest_oscillator(conditions);
         let gauges = (self.enable.gauges().into_iter())
             .chain([self.address.setup, self.address.hold, self.data.setup, self.data.hold])
-            .chain([self.reads.delay, self.reads.hold, self.analog.edge_time])
+            .chain([self.reads.hold])
             .chain(self.busy.gauges())
             .chain(self.start_up.gauges());
         gauges.for_each(|gauge| gauge.close(ledger));
+        [self.reads.delay, self.analog.edge_time].into_iter().for_each(|gauge| gauge.close(ledger));
         let lost_pulses = self.recording.has_lost_pulses(conditions, ledger);
         Judgement { oscillator, lost_pulses, ..self.ledger.close(conditions) }
     }

@@ -86,7 +86,7 @@ impl Protocol {
         {
             undefined = undefined & !Pins::LOW_DATA;
         }
-        ledger.require(Rule::UndefinedLevel, undefined.is_empty(), || {
+        ledger.require(Rule::UndefinedLevel, undefined.is_empty(), move || {
             let lines = conditions.name(undefined);
             let help =
                 format!("drive {lines} before the strobe: look for a missing reset, initial value or pin direction");
@@ -124,7 +124,7 @@ impl Protocol {
             };
             let (first, second) = (describe(kind.0, kind.1), describe(next.levels.high().has(Pin::RS), next.is_read()));
             let help = if lone.word.rw {
-                format!("a read in 4-bit mode takes two strobes: pulse {} again for the low nibble", conditions.name(next.fall.pins))
+                format!("a read in 4-bit mode takes two strobes: pulse {} again for the low nibble", conditions.name(next.fall.pins()))
             } else {
                 "a nibble was lost or added, here or among the bytes just before: send each byte as exactly two strobes, \
                  with nothing able to come between, and only single nibbles until the switch to 4 bits"

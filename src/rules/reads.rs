@@ -39,7 +39,7 @@ pub const READ_HOLD: Facts = Facts {
 };
 
 pub struct Reads {
-    pub delay: Gauge,
+    pub delay: Gauge<true>,
     pub hold: Gauge,
     held: Held,
     /// A status that changes later than this in the pulse is a new status, not a slow driver.
@@ -49,8 +49,8 @@ pub struct Reads {
 impl Reads {
     pub fn new(conditions: &Conditions) -> Self {
         Self {
-            delay: Gauge::maximum(Rule::ReadDelay, Key::ReadDelay, conditions),
-            hold: Gauge::minimum(Rule::ReadHold, Key::ReadHold, conditions),
+            delay: Gauge::of(Rule::ReadDelay, Key::ReadDelay, conditions),
+            hold: Gauge::of(Rule::ReadHold, Key::ReadHold, conditions),
             held: Held::default(),
             long_read: conditions.tick.ticks(Time::micros(1)),
         }
@@ -69,19 +69,19 @@ impl Reads {
         self.held = Held { controller: strobe.controller, fall: strobe.fall, lines };
 
         let mut settled = None;
-        for (change, lowers_db7) in data.replies.iter().filter(|(change, _)| change.pins.meets(lines)) {
+        for (change, lowers_db7) in data.replies.iter().filter(|(change, _)| change.pins().meets(lines)) {
             let is_late = change.time - rise.time > self.long_read;
             let clears_busy_flag =
-                *lowers_db7 && (is_late || settled.is_some() || may_be_busy && change.pins & lines == Pin(7).mask());
+                *lowers_db7 && (is_late || settled.is_some() || may_be_busy && change.pins() & lines == Pin(7).mask());
             if strobe.is_status_read() && (clears_busy_flag || is_late && may_be_busy) {
                 break;
             }
             settled = Some(change);
         }
         if let Some(change) = settled {
-            self.delay.judge(rise.end(), change.end(), ledger, |&Measurement { value, limit, .. }| {
-                let (change, enable) = (Edge { pins: change.pins & lines, ..*change }, conditions.name(rise.pins));
-                let lines = conditions.name(change.pins);
+            self.delay.judge(rise.end(), change.end(), ledger, move |&Measurement { value, limit, .. }| {
+                let (change, enable) = (change.on(change.pins() & lines), conditions.name(rise.pins()));
+                let lines = conditions.name(change.pins());
                 let help = format!(
                     "make the MCU's data pins inputs before raising {enable}, and look for other loads on the bus"
                 );
@@ -101,7 +101,7 @@ impl Reads {
     pub fn change(&mut self, change: &Edge, conditions: &Conditions, ledger: &mut Ledger) {
         if let Some(change) = self.held.ended_by(change) {
             let Held { controller, fall, .. } = &self.held;
-            self.hold.judge(fall.end(), change.start(), ledger, |seen| Finding {
+            self.hold.judge(fall.end(), change.start(), ledger, move |seen| Finding {
                 help: format!("wait at least {} after a read before driving the data lines again", seen.limit),
                 ..hold_finding(*controller, fall, &change, seen, conditions)
             });

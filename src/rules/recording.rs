@@ -68,7 +68,7 @@ impl Recording {
 
     #[inline(always)]
     pub fn change(&mut self, change: &Edge) {
-        self.changed = [self.changed[0] | change.pins, self.changed[1] | self.changed[0] & change.pins];
+        self.changed = [self.changed[0] | change.pins(), self.changed[1] | self.changed[0] & change.pins()];
     }
 
     #[inline(always)]
@@ -78,8 +78,8 @@ impl Recording {
         // Around a read the data lines turn round, and change more than once with good reason.
         self.has_unstrobed_value |= self.changed[1].meets(lines) && !self.changed[0].has(Pin::RW);
         self.changed = [strobe.levels.high() & Pin::RW.mask(), Pins::NONE];
-        ledger.require(Rule::Undersampled, strobe.fall.time - rise.time > one_sample, || {
-            let (enable, period) = (conditions.name(rise.pins), conditions.resolution.uncertainty());
+        ledger.require(Rule::Undersampled, strobe.fall.time - rise.time > one_sample, move || {
+            let (enable, period) = (conditions.name(rise.pins()), conditions.resolution.uncertainty());
             let message =
                 format!("{enable} is high for a single sample of {period}, so other pulses may have been missed");
             Finding::new(
@@ -101,7 +101,7 @@ impl Recording {
         let mut failed = |rule| ledger.tally(rule).failed > 0;
         let is_out_of_step =
             failed(Rule::NibbleMismatch) || failed(Rule::BusWidth) || failed(Rule::Truncated) && failed(Rule::Busy);
-        let rests_on_every_strobe = is_out_of_step || [Rule::Busy, Rule::WakeUpWait, Rule::AddressChange].into_iter().any(failed);
+        let rests_on_every_strobe = is_out_of_step || failed(Rule::Busy) || failed(Rule::WakeUpWait);
         can_lose
             && (narrow > wide * 9 && is_out_of_step
                 || narrow > wide && self.has_unstrobed_value && rests_on_every_strobe)
@@ -111,7 +111,7 @@ impl Recording {
 #[cold]
 pub fn stray_strobe(strobe: &Strobe, conditions: &Conditions, ledger: &mut Ledger) {
     ledger.fail(Rule::StrayStrobe, || {
-        let enable = conditions.name(strobe.fall.pins);
+        let enable = conditions.name(strobe.fall.pins());
         let message = format!("{enable} is high from the start; its fall is decoded, but not judged");
         Finding::new(strobe.controller, message, "nothing to do if an initialisation follows")
             .label(&strobe.fall, format!("{enable} falls"))

@@ -58,10 +58,9 @@ pub struct StartUp {
 impl StartUp {
     pub fn new(conditions: &Conditions) -> Self {
         Self {
-            power_up: Gauge::minimum(Rule::PowerUpWait, Key::PowerUpWait, conditions),
+            power_up: Gauge::of(Rule::PowerUpWait, Key::PowerUpWait, conditions),
             advised_power_up: advice(Key::AdvisedPowerUpWait, Key::PowerUpWait, conditions),
-            gaps: [Key::WakeUp1, Key::WakeUp2, Key::WakeUp3]
-                .map(|key| Gauge::minimum(Rule::WakeUpWait, key, conditions)),
+            gaps: [Key::WakeUp1, Key::WakeUp2, Key::WakeUp3].map(|key| Gauge::of(Rule::WakeUpWait, key, conditions)),
             power_on: [conditions.power_on.map(PowerOn::Given); 2],
             last_wake_up: [None; 2],
         }
@@ -101,7 +100,7 @@ impl StartUp {
                 match (power_on, strobe.rise) {
                     (PowerOn::Seen(edge), _) => finding.label(&edge, "VDD comes up"),
                     (PowerOn::Given(_), Some(rise)) => {
-                        finding.label(&rise, format!("{} rises", conditions.name(rise.pins)))
+                        finding.label(&rise, format!("{} rises", conditions.name(rise.pins())))
                     }
                     (PowerOn::Given(_), None) => finding,
                 }

@@ -91,7 +91,7 @@ impl Session {
     /// Behind a backpack, every pin changes on an edge of SCL.
     fn nets_of(&self, label: &Label) -> Vec<Net> {
         let carrier = |pin: Pin| if self.survey.backpack.is_some() && pin != Pin::VDD { Pin::SCL } else { pin };
-        label.edge.pins.iter().filter_map(|pin| self.survey.wiring.get(carrier(pin))).map(|tap| tap.net).collect()
+        label.edge.pins().iter().filter_map(|pin| self.survey.wiring.get(carrier(pin))).map(|tap| tap.net).collect()
     }
 
     fn lost_pulses_error(&self, judgement: &Judgement) -> Error {

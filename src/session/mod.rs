@@ -20,7 +20,7 @@ use crate::settings::{Settings, Start};
 use crate::survey::start::StartState;
 use crate::survey::{self, Notice, Opening};
 use crate::text::counted;
-use crate::time::{Instant, Ticks, Time};
+use crate::time::{Instant, Origin, Ticks, Time};
 
 /// A capture with its wiring and clock settled.
 pub struct Session {
@@ -41,6 +41,7 @@ pub struct Pass {
     pub stray_strobes: u64,
     pub transfers: u64,
     pub extent: (Time, Time),
+    /// The least time between two steps, where the resolution was inferred and that could disprove it.
     shortest_gap: Ticks,
 }
 
@@ -82,7 +83,12 @@ impl Session {
         let mut bus = Bus::new(conditions.present);
         let mut notices = self.notices_on(&opening, &conditions, &start);
 
+        let mut shortest_gap = Ticks(i64::MAX);
         for chunk in held.into_iter().chain(std::iter::from_fn(|| feed.next())) {
+            if conditions.resolution.origin == Origin::Grid {
+                shortest_gap =
+                    chunk.steps.windows(2).fold(shortest_gap, |gap, pair| gap.min(pair[1].time - pair[0].time));
+            }
             let mut done = 0;
             for (index, observation) in &chunk.observations {
                 decoder.follow(&mut bus, &chunk.steps[std::mem::replace(&mut done, *index)..*index]);
@@ -105,7 +111,7 @@ impl Session {
         }
         let Decoder { controllers, listener, strobes, stray_strobes, transfers, .. } = decoder;
         let began = self.survey.tick.at(opening.steps.first().map_or(Instant(0), |step| step.time));
-        let (extent, shortest_gap) = ((began, began), bus.shortest_gap);
+        let extent = (began, began);
         Ok((
             listener,
             Pass { conditions, start, controllers, notices, strobes, stray_strobes, transfers, extent, shortest_gap },

@@ -98,9 +98,9 @@ fn grid(times: &[Time], rounding: Time) -> Resolution {
     let Some(shortest) = gaps().min() else { return best };
 
     // Times written with many digits have often been through nanoseconds on the way.
-    for rounding in [rounding, rounding.max(Time::nanos(1))] {
+    for rounding in [rounding].into_iter().chain(Some(Time::nanos(1)).filter(|&nanosecond| nanosecond > rounding)) {
         let floor = best.uncertainty().scaled(101, 100);
-        let fitting = periods(floor, shortest + rounding + rounding).filter_map(|period| {
+        let fitting = periods(floor, shortest, rounding + rounding).filter_map(|period| {
             let slack = Resolution::rounding_slack(period.length(), rounding)?;
             fits(times, period, slack).then_some(Resolution { period: Some(period), slack, origin: Origin::Grid })
         });
@@ -109,22 +109,27 @@ fn grid(times: &[Time], rounding: Time) -> Resolution {
     best
 }
 
-/// The periods between two lengths that an analyzer might have: round rates, round periods and divided crystals.
-fn periods(above: Time, up_to: Time) -> impl Iterator<Item = Period> {
+/// The periods from `above` up that an analyzer might have, and that `gap` is a multiple of give or take `slack`:
+/// round periods, divided crystals and round rates.
+fn periods(above: Time, gap: Time, slack: Time) -> impl Iterator<Item = Period> {
     const CLOCKS: [i128; 7] = [48_000_000, 120_000_000, 133_000_000, 11_059_200, 14_745_600, 18_432_000, 24_576_000];
+    let up_to = gap + slack;
     let decades = |from: Time, to: Time| {
         (from.0.max(100).ilog10() - 2..=to.0.max(100).ilog10() - 2).map(|power| 10_i128.pow(power))
     };
     let three_digits = |unit: i128| (100..1000).map(move |digits| digits * unit);
     let hertz = |period: Time| Time(Time::SECOND.0 / period.0.max(1));
-    let round_rates =
-        decades(hertz(up_to), hertz(above)).flat_map(three_digits).map(|hertz| Period::new(Time::SECOND, hertz));
-    let round_periods =
-        decades(above, up_to.min(Time::SECOND)).flat_map(three_digits).map(|femtos| Period::of(Time(femtos)));
-    let divided = CLOCKS
-        .into_iter()
-        .flat_map(|hertz| (1..=128).map(move |divider| Period::new(Time(Time::SECOND.0 * divider), hertz)));
-    round_periods.chain(divided).chain(round_rates).filter(move |period| (above..=up_to).contains(&period.length()))
+    let round_rates = decades(hertz(up_to), hertz(above)).flat_map(three_digits).map(|hertz| (Time::SECOND, hertz));
+    let round_periods = decades(above, up_to.min(Time::SECOND)).flat_map(three_digits).map(|femtos| (Time(femtos), 1));
+    let divided =
+        CLOCKS.into_iter().flat_map(|hertz| (1..=128).map(move |divider| (Time(Time::SECOND.0 * divider), hertz)));
+    // Floating point only thins the field here, which is most of the work on a small file.
+    let [above, gap, slack] = [above, gap, slack].map(|time| time.0 as f64);
+    let is_near = move |&(span, count): &(Time, i128)| {
+        let length = span.0 as i64 as f64 / count as i64 as f64;
+        length >= above && (gap - (gap / length).round().max(1.0) * length).abs() <= slack * 1.01
+    };
+    round_periods.chain(divided).chain(round_rates).filter(is_near).map(|(span, count)| Period::new(span, count))
 }
 
 /// Whether all times are within a band of width `slack` around whole numbers of periods.

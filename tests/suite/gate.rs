@@ -57,7 +57,7 @@ fn a_version_1_snapshot_still_matches() {
     folder
         .write("lcdtrace.toml", "version = 1\nsize = \"24x4\"\n[[trace]]\npath = \"a.vcd\"\n")
         .write("a.vcd", lcd.trace().vcd());
-folder.write("snapshots/a.vcd.txt", include_str!("snapshot-version-1.txt")).run("test").expect(0);
+    folder.write("snapshots/a.vcd.txt", include_str!("snapshot-version-1.txt")).run("test").expect(0);
 }
 
 #[test]

@@ -167,20 +167,20 @@ fn sampling_never_turns_a_pass_into_a_failure() {
 #[test]
 fn sampling_never_turns_a_failure_into_a_pass() {
     let with_strobes = |(rule, trace): (&'static str, tracegen::Trace)| {
-    let exact = judge(trace.vcd(), "module=NHD-0220AZ");
-    let is_measured = exact.counts(rule)[1] > 0 && exact.finding(rule)["measured_ns"].is_number();
-    is_measured.then(|| (rule, trace, exact.json["strobes"].clone()))
-};
-let measured: Vec<_> = catalogue::exact_faults().into_iter().filter_map(with_strobes).collect();
-assert!(measured.len() >= 12);
+        let exact = judge(trace.vcd(), "module=NHD-0220AZ");
+        let is_measured = exact.counts(rule)[1] > 0 && exact.finding(rule)["measured_ns"].is_number();
+        is_measured.then(|| (rule, trace, exact.json["strobes"].clone()))
+    };
+    let measured: Vec<_> = catalogue::exact_faults().into_iter().filter_map(with_strobes).collect();
+    assert!(measured.len() >= 12);
     for seed in 0..600 {
         let (rule, trace, strobes) = &measured[seed as usize % measured.len()];
         if let Ok(trace) = options("module=NHD-0220AZ").read(sampled(trace, &mut Rng::with_seed(seed)).as_bytes()) {
             let judged = Judged::of(trace);
             let [passed, failed, unresolved] = judged.counts(rule);
             // A pulse that falls between two samples is not in the capture at all.
-let lost_strobes = judged.json["strobes"] != *strobes;
-assert!(
+            let lost_strobes = judged.json["strobes"] != *strobes;
+            assert!(
                 failed + unresolved > 0 || passed == 0 || lost_strobes,
                 "seed {seed}, {rule}:\n{}",
                 judged.trace.report()

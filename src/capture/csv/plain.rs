@@ -9,7 +9,7 @@ use super::column::Content;
 use super::rows::History;
 use super::timing::Timing;
 use super::{Table, cell};
-use crate::capture::digits::{self, POWERS_OF_TEN};
+use crate::capture::digits::{self, Odometer, POWERS_OF_TEN};
 use crate::capture::window::{PADDING, Window};
 use crate::capture::{Flow, Level, Net, Sink};
 use crate::time::Instant;
@@ -48,10 +48,9 @@ impl Shape {
     }
 
     /// The number times ten to the `power`, if the row has this shape.
-    #[inline(always)]
     fn read(&self, row: &[u8; PADDING], mark: u8, power: usize) -> Option<i64> {
-        let (start, whole, fraction) = (self.lead_length & 7, self.whole & 31, self.fraction & 31);
-        if digits::word(row, 0) & ((1 << (8 * start)) - 1) != self.lead {
+        let Self { lead_length: start, whole, fraction, .. } = *self;
+        if digits::word(row, 0) & digits::first_bytes(start) != self.lead {
             return None;
         }
         let mut value = digits::value(row, start, whole)?.checked_mul(POWERS_OF_TEN[power])?;
@@ -63,6 +62,17 @@ impl Shape {
             })?;
         }
         (value < Instant::LIMIT as u64).then(|| if self.is_negative { -(value as i64) } else { value as i64 })
+    }
+
+    /// Reads the number, and sets the odometer to it. Digits finer than a tick have no whole worth, and leave it unset.
+    #[inline(never)]
+    fn read_and_set(&self, row: &[u8; PADDING], mark: u8, power: usize, odometer: &mut Odometer) -> Option<i64> {
+        let value = self.read(row, mark, power)?;
+        if let Some(shift) = power.checked_sub(self.fraction) {
+            let unit = POWERS_OF_TEN[shift] as i64;
+            *odometer = Odometer::at(row, self.length, value, if self.is_negative { -unit } else { unit });
+        }
+        Some(value)
     }
 }
 
@@ -143,7 +153,7 @@ impl Template {
             }
             // DSView drops trailing zeros, so its times change length from row to row.
             let same_lead = |shape: &Shape| {
-                let padding_bits = (1 << (8 * self.padding)) - 1;
+                let padding_bits = digits::first_bytes(self.padding);
                 shape.lead_length - usize::from(shape.is_negative) == self.padding
                     && shape.lead & padding_bits == self.shape.lead & padding_bits
             };
@@ -174,23 +184,22 @@ impl Template {
     ) -> Flow {
         let (padded, base, shape, timing) = (window.padded(), window.base(), self.shape, self.timing);
         let ((mark, power), length) = (mark_and_power(timing), shape.length + self.tail_length);
-        let (mut at, mut time, mut rows) = (*position, history.time, history.rows);
-        let mut tail: [u64; COUNT] = std::array::from_fn(|word| self.tail[word]);
-        let fold =
-            |words: &[u64; COUNT]| (0..COUNT).fold(0, |all, word| all | (words[word] & 0x0101_0101_0101_0101) << word);
-        let (first_levels, mut last_changes) = (fold(&tail), 0);
-        let mut levels = first_levels;
+        let (mut at, mut time, mut odometer) = (*position, history.time, Odometer::UNSET);
+        let (tail, fixed, wanted, nets) = (self.tail, self.fixed, self.wanted, &self.nets);
+        let fold = |words: &[u64]| (0..COUNT).fold(0, |all, word| all | (words[word] & 0x0101_0101_0101_0101) << word);
+        let (mut levels, mut last_changes) = (fold(&tail), 0);
 
         while at + length <= end {
             let Some(row) = padded[at..].first_chunk::<PADDING>() else { break };
             let next: [u64; COUNT] = std::array::from_fn(|word| digits::word(row, (shape.length & 63) + word * 8));
-            if (0..COUNT).fold(0, |all, word| all | (next[word] ^ tail[word]) & self.fixed[word]) != 0 {
+            if (0..COUNT).fold(0, |all, word| all | (next[word] ^ tail[word]) & fixed[word]) != 0 {
                 break;
             }
+            let mut written = || odometer.read(row).or_else(|| shape.read_and_set(row, mark, power, &mut odometer));
             let ticks = match timing {
-                Timing::Rows => Some(rows),
-                Timing::Multiples { step, .. } => shape.read(row, mark, power).map(|written| written / step - 1),
-                _ => shape.read(row, mark, power),
+                Timing::Number { .. } => written(),
+                Timing::Multiples { step, .. } => written().map(|written| written / step - 1),
+                _ => Some(time.0 + 1),
             };
             match ticks {
                 Some(ticks) if ticks > time.0 => time = Instant(ticks),
@@ -200,20 +209,21 @@ impl Template {
                 return Break(());
             }
             let next_levels = fold(&next);
-            last_changes = (next_levels ^ levels) & self.wanted;
+            last_changes = (next_levels ^ levels) & wanted;
             for bit in set_bits(last_changes) {
-                sink.bit(self.nets[bit], Level::from_bit(next_levels >> bit & 1 == 1));
+                sink.bit(nets[bit], Level::from_bit(next_levels >> bit & 1 == 1));
             }
-            (tail, levels, at, rows) = (next, next_levels, at + length, rows + 1);
+            (levels, at) = (next_levels, at + length);
         }
 
         if at > *position {
-            self.tail[..COUNT].copy_from_slice(&tail);
-            for bit in set_bits(((levels ^ first_levels) | last_changes) & self.wanted) {
+            for bit in set_bits(((levels ^ fold(&tail)) | last_changes) & wanted) {
                 let changed = (last_changes >> bit & 1 == 1).then_some(time);
-                history.bits[self.nets[bit] as usize] = Some((Level::from_bit(levels >> bit & 1 == 1), changed));
+                history.bits[nets[bit] as usize] = Some((Level::from_bit(levels >> bit & 1 == 1), changed));
             }
-            (*position, history.time, history.rows) = (at, time, rows);
+            (0..COUNT).for_each(|word| self.tail[word] = digits::word(padded, at - self.tail_length + word * 8));
+            history.rows += ((at - *position) / length) as i64;
+            (*position, history.time) = (at, time);
         }
         Continue(())
     }

@@ -4,8 +4,9 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::ops::{ControlFlow, Range};
 
 use super::{Ids, is_space, token, token_end};
+use crate::capture::digits::Odometer;
 use crate::capture::window::Window;
-use crate::capture::{Ending, Level, Net, Sink, backwards_error, digits, out_of_range_error};
+use crate::capture::{Ending, Level, Net, Sink, backwards_error, out_of_range_error};
 use crate::error::{Error, Result};
 use crate::text::quoted;
 use crate::time::Instant;
@@ -16,8 +17,7 @@ struct Parser<'a, S: ?Sized> {
     sink: &'a mut S,
     /// `i64::MIN` before the first timestamp.
     time: i64,
-    /// The length of the last timestamp, as a guess at the next.
-    time_digits: usize,
+    odometer: Odometer,
     in_comment: bool,
     /// The offset of the text being parsed.
     base: u64,
@@ -31,7 +31,7 @@ enum Pause {
 }
 
 pub fn read<S: Sink + ?Sized>(mut window: Window, ids: &Ids, sink: &mut S) -> Result<Ending> {
-    let mut parser = Parser { ids, sink, time: i64::MIN, time_digits: 1, in_comment: false, base: 0 };
+    let mut parser = Parser { ids, sink, time: i64::MIN, odometer: Odometer::UNSET, in_comment: false, base: 0 };
     let mut used;
     loop {
         let whole_tokens = window.text().iter().rposition(|&byte| is_space(byte)).map_or(0, |last| last + 1);
@@ -64,7 +64,7 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
                 return Ok(Break(Pause::Stopped));
             }
             if *position < end
-                && let Break(pause) = self.any_token(&padded[..end], position)?
+                && let Break(pause) = self.any_token(padded, position, end)?
             {
                 return Ok(Break(pause));
             }
@@ -75,53 +75,57 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
     /// Takes timestamps, bits and vectors for as long as nothing is unusual about them.
     #[inline(never)]
     fn common_tokens(&mut self, padded: &[u8], position: &mut usize, end: usize) -> ControlFlow<()> {
-        let (ids, base, time_digits) = (self.ids, self.base, self.time_digits.clamp(1, 16));
-        let (mut at, mut time, mut flow) = (*position, self.time, Continue(()));
-        while at < end {
-            let Some(next) = padded[at..].first_chunk::<32>() else { break };
-            if next[0] == b'#' {
-                match digits::value(next, 1, time_digits) {
-                    Some(value) if is_space(next[time_digits + 1]) && value as i64 >= time => time = value as i64,
+        const LOOKAHEAD: usize = 32;
+        let (ids, odometer, sink) = (self.ids, self.odometer, &mut *self.sink);
+        // With the text cut here, there is room to look ahead exactly as long as there are tokens left.
+        let text = &padded[..end + LOOKAHEAD - 1];
+        let (mut rest, mut time, mut flow) = (&text[*position..], self.time, Continue(()));
+        let end_offset = self.base + text.len() as u64;
+        while let Some(next) = rest.first_chunk::<LOOKAHEAD>() {
+            if next[0] & !1 == b'0' {
+                let level = Level::from_bit(next[0] & 1 == 1);
+                if is_space(next[2]) {
+                    let Some(net) = ids.single(next[1]) else { break };
+                    sink.bit(net, level);
+                    rest = &rest[3..];
+                } else {
+                    let length = token_end(rest, 0);
+                    let Some(net) = ids.get(&rest[1..length]) else { break };
+                    sink.bit(net, level);
+                    rest = &rest[length + 1..];
+                }
+            } else if next[0] == b'#' {
+                match odometer.read(next) {
+                    Some(value) if is_space(next[odometer.length()]) && value >= time => time = value,
                     _ => break,
                 }
-                flow = self.sink.time(Instant(time), base + at as u64);
+                flow = sink.time(Instant(time), end_offset - rest.len() as u64);
                 if flow.is_break() {
                     break;
                 }
-                at += time_digits + 2;
-            } else if next[0] & !1 == b'0' {
-                let (net, length) = if is_space(next[2]) {
-                    (ids.single(next[1]), 2)
-                } else {
-                    let length = token_end(padded, at) - at;
-                    (ids.get(&padded[at + 1..at + length]), length)
-                };
-                let Some(net) = net else { break };
-                self.sink.bit(net, Level::from_bit(next[0] == b'1'));
-                at += length + 1;
-            } else if is_space(next[0]) {
-                at += 1;
+                rest = &rest[odometer.length() + 1..];
             } else if next[0] == b'b' {
-                let id_start = token_end(padded, at) + 1;
-                let id_end = if id_start < end { token_end(padded, id_start) } else { break };
-                match ids.get(&padded[id_start..id_end]) {
-                    Some(net) if !self.sink.wants(net) => at = id_end + 1,
-                    Some(net) if is_binary(&padded[at + 1..id_start - 1]) => {
-                        self.sink.vector(net, &padded[at + 1..id_start - 1]);
-                        at = id_end + 1;
-                    }
+                let id_start = token_end(rest, 0) + 1;
+                let id_end = if id_start + LOOKAHEAD <= rest.len() { token_end(rest, id_start) } else { break };
+                match ids.get(&rest[id_start..id_end]) {
+                    Some(net) if !sink.wants(net) => {}
+                    Some(net) if is_binary(&rest[1..id_start - 1]) => sink.vector(net, &rest[1..id_start - 1]),
                     _ => break,
                 }
+                rest = &rest[id_end + 1..];
+            } else if is_space(next[0]) {
+                rest = &rest[1..];
             } else {
                 break;
             }
         }
-        (*position, self.time) = (at, time);
+        (*position, self.time) = (text.len() - rest.len(), time);
         flow
     }
 
     /// Takes one token of any kind, or says what is wrong with it.
-    fn any_token(&mut self, text: &[u8], position: &mut usize) -> Result<ControlFlow<Pause>> {
+    fn any_token(&mut self, padded: &[u8], position: &mut usize, end: usize) -> Result<ControlFlow<Pause>> {
+        let text = &padded[..end];
         let mut place = token(text, *position);
         *position = place.start;
         let (word, offset) = (&text[place.clone()], self.base + place.start as u64);
@@ -138,7 +142,9 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
                     return Err(wrong(backwards_error(&format!("#{}", self.time)))
                         .help("if two dumps were joined in one file, split them; otherwise export the capture again"));
                 }
-                (self.time, self.time_digits) = (time, number.len());
+                self.time = time;
+                self.odometer =
+                    Odometer::at(&padded[place.start..], word.len(), time, if number[0] == b'-' { -1 } else { 1 });
                 if self.sink.time(Instant(time), offset).is_break() {
                     return Ok(Break(Pause::Stopped));
                 }
