@@ -40,9 +40,15 @@ impl Job {
 
     fn run(&self) -> Result<Cost> {
         let start = Instant::now();
-        let mut child = Command::new(&self.arguments[0]).args(&self.arguments[1..]).stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
+        let mut child = Command::new(&self.arguments[0])
+            .args(&self.arguments[1..])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .spawn()?;
         let (stdin, piped) = (child.stdin.take(), self.piped.clone());
-        let feeder = thread::spawn(move || stdin.zip(piped).map_or(Ok(0), |(mut stdin, path)| io::copy(&mut File::open(path)?, &mut stdin)));
+        let feeder = thread::spawn(move || {
+            stdin.zip(piped).map_or(Ok(0), |(mut stdin, path)| io::copy(&mut File::open(path)?, &mut stdin))
+        });
         let usage = child.wait4()?;
         let seconds = start.elapsed().as_secs_f64();
         feeder.join().map_err(|_| "the feeder panicked")??;
@@ -72,7 +78,10 @@ fn megabytes(path: &Path) -> Result<f64> {
 
 fn build_lcdtrace() -> Result<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let status = Command::new(env!("CARGO")).args(["build", "--release", "--target-dir", "target"]).current_dir(&root).status()?;
+    let status = Command::new(env!("CARGO"))
+        .args(["build", "--release", "--target-dir", "target"])
+        .current_dir(&root)
+        .status()?;
     if status.success() { Ok(root.join("target/release/lcdtrace")) } else { Err("lcdtrace did not build".into()) }
 }
 
@@ -81,14 +90,22 @@ fn side_by_side(lcdtrace: &Path, vcd: &Path, csv: &Path) -> Result<()> {
     let rows = [
         ("`wc -l`", Job::new(&[&"wc", &"-l", &vcd]), Some(Job::new(&[&"wc", &"-l", &csv]))),
         ("`lcdtrace check`", Job::new(&[&lcdtrace, &"check", &vcd]), Some(Job::new(&[&lcdtrace, &"check", &csv]))),
-        ("wellen (load); csv (`read_byte_record`)", Job::new(&[&own, &"wellen", &vcd]), Some(Job::new(&[&own, &"csv", &csv]))),
+        (
+            "wellen (load); csv (`read_byte_record`)",
+            Job::new(&[&own, &"wellen", &vcd]),
+            Some(Job::new(&[&own, &"csv", &csv])),
+        ),
         ("vcd (parse)", Job::new(&[&own, &"vcd", &vcd]), None),
     ];
     let jobs: Vec<&Job> = rows.iter().flat_map(|(_, vcd, csv)| [Some(vcd), csv.as_ref()]).flatten().collect();
     let costs = measure(&jobs)?;
     println!("| | VCD, {:.0} MB | CSV, {:.0} MB |\n|---|---|---|", megabytes(vcd)?, megabytes(csv)?);
-    let cell = |cost: Option<&Cost>| cost.map(|cost| format!("{:.3} s, {:.0} MB", cost.seconds, cost.megabytes)).unwrap_or_default();
-    rows.iter().zip(costs.chunks(2)).for_each(|((name, ..), pair)| println!("| {name} | {} | {} |", cell(pair.first()), cell(pair.get(1))));
+    let cell = |cost: Option<&Cost>| {
+        cost.map(|cost| format!("{:.3} s, {:.0} MB", cost.seconds, cost.megabytes)).unwrap_or_default()
+    };
+    rows.iter()
+        .zip(costs.chunks(2))
+        .for_each(|((name, ..), pair)| println!("| {name} | {} | {} |", cell(pair.first()), cell(pair.get(1))));
     let ratio = |slow: usize, fast: usize| costs[slow].seconds / costs[fast].seconds;
     println!("| lcdtrace is faster than wellen; csv by | {:.1}× | {:.1}× |", ratio(4, 2), ratio(5, 3));
     println!("| lcdtrace is slower than `wc -l` by | {:.1}× | {:.1}× |", ratio(2, 0), ratio(3, 1));
@@ -119,7 +136,11 @@ fn other_cases(lcdtrace: &Path, folder: &Path, transfers: u64, vcd: &Path) -> Re
     case("VCD, gzipped", &scratch, check())?;
     case("VCD, from a pipe", vcd, Job { piped: Some(vcd.to_owned()), ..Job::new(&[&lcdtrace, &"check", &"-"]) })?;
     for format in ["text", "jsonl"] {
-        case(&format!("`decode --format {format}` to a file"), vcd, Job::new(&[&lcdtrace, &"decode", &vcd, &"--format", &format, &"-o", &output]))?;
+        case(
+            &format!("`decode --format {format}` to a file"),
+            vcd,
+            Job::new(&[&lcdtrace, &"decode", &vcd, &"--format", &format, &"-o", &output]),
+        )?;
     }
     case("`report`", vcd, Job::new(&[&lcdtrace, &"report", &vcd, &"-o", &output]))?;
     let page = megabytes(&output)?;

@@ -23,9 +23,10 @@ pub struct Chunk {
 
 /// Some pins changing, and the place in the file that says so.
 ///
-/// Edges are copied many times for each strobe. As three whole words, with no padding and a spare value for `None`,
-/// they stay in registers.
+/// Edges are copied many times for each strobe. As three whole words that start like a [`Step`], with a spare value
+/// for `None`, each copy is two moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
 pub struct Edge {
     pub time: Instant,
     pub offset: u64,

@@ -1,5 +1,6 @@
 //! The display's pins, their levels, and which signal each is wired to.
 
+use std::hint::select_unpredictable;
 use std::ops::{BitAnd, BitOr, Not};
 
 use super::{Header, Kind, Level, Net};
@@ -202,7 +203,8 @@ impl Levels {
     pub fn set(&mut self, pins: Pins, level: Level) {
         let both_halves = u32::from(pins.0) * 0x1_0001;
         // No half for low, the lower for high, the upper for undefined. Data is random, so this must not branch.
-        let half = (0xFFFF_u64 << (16 * level as u32) >> 16) as u32;
+        let half =
+            if level == Level::Undefined { 0xFFFF_0000 } else { select_unpredictable(level == Level::High, 0xFFFF, 0) };
         self.0 ^= (self.0 ^ half) & both_halves;
     }
 

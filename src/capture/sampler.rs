@@ -39,12 +39,13 @@ impl Ramp {
 
 /// The levels of all pins after a timestamp at which any of them changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
 pub struct Step {
     pub time: Instant,
     /// Where the timestamp stands in the file. Tokens and lines are looked up only for findings.
     pub offset: u64,
-    pub levels: Levels,
     pub ramp: Ramp,
+    pub levels: Levels,
 }
 
 pub type Batch = Vec<Step>;

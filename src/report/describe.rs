@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::controller::{Instruction, Transfer};
+use crate::controller::{Instruction, Word};
 use crate::datasheet::Rom;
 
 /// Adds a character to a quoted string. Codes that the ROM does not tell apart in print are written as `\x00`.
@@ -18,8 +18,7 @@ pub fn push_character(text: &mut String, code: Option<u8>, rom: Rom) {
 }
 
 /// What follows the instruction's name: its flags, address or character.
-pub fn details(transfer: &Transfer, rom: Rom) -> String {
-    let Transfer { word, instruction, .. } = *transfer;
+pub fn details(instruction: Instruction, word: Word, rom: Rom) -> String {
     match instruction {
         Instruction::WriteData | Instruction::ReadData => {
             let mut text = String::from('"');
@@ -41,9 +40,9 @@ pub fn details(transfer: &Transfer, rom: Rom) -> String {
 }
 
 /// One transfer in a phrase: `Write data: "A" (0x41)`.
-pub fn transfer(transfer: &Transfer, rom: Rom) -> String {
-    let (title, hex) = (transfer.instruction.title(), transfer.word.hex());
-    match details(transfer, rom) {
+pub fn transfer((instruction, word): (Instruction, Word), rom: Rom) -> String {
+    let (title, hex) = (instruction.title(), word.hex());
+    match details(instruction, word, rom) {
         details if details.is_empty() => format!("{title} (0x{hex})"),
         details => format!("{title}: {details} (0x{hex})"),
     }

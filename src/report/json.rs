@@ -119,7 +119,7 @@ fn finding(report: &Report, finding: &Finding) -> Value {
         "message": finding.message,
         "help": finding.help,
         "source": finding.source,
-        "during": finding.during.map(|transfer| describe::transfer(&transfer, conditions.glass.rom)),
+        "during": finding.during.map(|transfer| describe::transfer(transfer, conditions.glass.rom)),
         "follows_from": finding.follows_from.map(|cause| cause.id()),
         "spans": spans.collect::<Vec<_>>(),
     }))

@@ -105,7 +105,7 @@ impl<W: Write> Records<W> {
         place(transfer).map_or(Ok(()), |(_, address)| write!(self.line, "0x{address:02X}"))?;
         self.line.push(b',');
 
-        let (details, mut quoted) = (describe::details(transfer, self.rom), [0; 256]);
+        let (details, mut quoted) = (describe::details(transfer.instruction, transfer.word, self.rom), [0; 256]);
         let mut writer = csv_core::Writer::new();
         let (_, _, mut length) = writer.field(details.as_bytes(), &mut quoted);
         length += writer.terminator(&mut quoted[length..]).1;

@@ -115,7 +115,7 @@ impl Report {
             String::new()
         };
         let during =
-            finding.during.map(|transfer| format!(", in {}", describe::transfer(&transfer, conditions.glass.rom)));
+            finding.during.map(|transfer| format!(", in {}", describe::transfer(transfer, conditions.glass.rom)));
         format!("{}{controller}{}", self.time_of(finding), during.unwrap_or_default())
     }
 

@@ -104,7 +104,8 @@ impl<A> Folder<A> {
     }
 
     fn single(&self, transfer: &Transfer, attachment: A) -> Row<A> {
-        let (title, details) = (transfer.instruction.title(), describe::details(transfer, self.glass.rom));
+        let (title, details) =
+            (transfer.instruction.title(), describe::details(transfer.instruction, transfer.word, self.glass.rom));
         let text = if details.is_empty() { title.to_owned() } else { format!("{title}: {details}") };
         let (start, end, controller) = (transfer.first.time, transfer.last.time, Some(transfer.controller));
         Row { start, end, controller, code: transfer.word.hex(), text, drawing: Vec::new(), attachment }

@@ -138,7 +138,11 @@ impl<W: Write> Dump<W> {
             (Instruction::WriteData | Instruction::ReadData, _) => {
                 format!("{}:{}", transfer.instruction.id(), transfer.word.hex())
             }
-            (other, _) => format!("{}:{}", other.id(), describe::details(transfer, self.rom).replace(", ", ",")),
+            (other, _) => format!(
+                "{}:{}",
+                other.id(),
+                describe::details(transfer.instruction, transfer.word, self.rom).replace(", ", ",")
+            ),
         };
         // A VCD's strings end at the first space.
         self.writer.change_string(instruction, &text.trim_end_matches(':').replace(' ', "_"))

@@ -3,7 +3,7 @@
 use super::{Level, Rule};
 use crate::bus::Edge;
 use crate::capture::Step;
-use crate::controller::Transfer;
+use crate::controller::{Instruction, Transfer, Word};
 use crate::span::Excerpt;
 use crate::time::{Instant, Time};
 
@@ -89,7 +89,7 @@ pub struct Finding {
     pub source: Option<String>,
     /// The fall of the strobe it belongs to, and that strobe's transfer once it is complete.
     pub strobe: Option<Instant>,
-    pub during: Option<Transfer>,
+    pub during: Option<(Instruction, Word)>,
     /// From when on the decoding cannot be trusted because of this.
     pub spoils_from: Option<Instant>,
     pub follows_from: Option<Rule>,
@@ -121,7 +121,8 @@ impl Finding {
 
     /// A finding about a whole transfer.
     pub fn about(transfer: &Transfer, label: &str, message: impl Into<String>, help: impl Into<String>) -> Self {
-        Self { during: Some(*transfer), ..Self::new(transfer.controller, message, help) }.label(&transfer.last, label)
+        Self { during: Some((transfer.instruction, transfer.word)), ..Self::new(transfer.controller, message, help) }
+            .label(&transfer.last, label)
     }
 
     pub fn label(mut self, edge: &Edge, text: impl Into<String>) -> Self {

@@ -2,8 +2,8 @@
 
 use super::{Conditions, Finding, Level, Measurement, Oscillator, Policy, Rule, Waveform, causes};
 use crate::capture::Step;
-use crate::controller::Transfer;
-use crate::time::Time;
+use crate::controller::{Instruction, Transfer, Word};
+use crate::time::{Instant, Time};
 
 #[derive(Clone, Debug)]
 pub struct Tally {
@@ -55,6 +55,21 @@ impl Judgement {
     }
 }
 
+/// As much of a transfer as a finding needs: the falls of its strobes, and what it was.
+#[derive(Clone, Copy)]
+struct Recent {
+    falls: (Instant, Instant),
+    what: (Instruction, Word),
+}
+
+impl Recent {
+    fn attach_to(&self, finding: &mut Finding) {
+        if finding.strobe.is_some_and(|fall| (self.falls.0..=self.falls.1).contains(&fall)) {
+            finding.during.get_or_insert(self.what);
+        }
+    }
+}
+
 pub struct Ledger {
     tallies: [Tally; Rule::COUNT],
     /// How many more findings each rule may keep.
@@ -64,7 +79,7 @@ pub struct Ledger {
     findings: Vec<Finding>,
     settled: usize,
     worst_findings: Vec<Finding>,
-    last_transfers: [Option<Transfer>; 2],
+    last_transfers: [Option<Recent>; 2],
     awaits_transfer: [bool; 2],
     /// The end of the batch before, for a waveform that starts there.
     history: Vec<Step>,
@@ -158,7 +173,7 @@ impl Ledger {
     fn completed(&mut self, rule: Rule, mut finding: Finding) -> Finding {
         (finding.rule, finding.level) = (rule, self.tally(rule).level);
         if let Some(last) = &self.last_transfers[finding.controller] {
-            attach(&mut finding, last);
+            last.attach_to(&mut finding);
         }
         self.awaits_transfer[finding.controller] |= finding.during.is_none() && finding.strobe.is_some();
         finding
@@ -168,10 +183,13 @@ impl Ledger {
     #[inline]
     pub fn transfer(&mut self, transfer: &Transfer) {
         let controller = transfer.controller & 1;
-        self.last_transfers[controller] = Some(*transfer);
-        if std::mem::take(&mut self.awaits_transfer[controller]) {
-            let recent = self.findings.iter_mut().rev().take(4 * Rule::COUNT);
-            recent.chain(&mut self.worst_findings).for_each(|finding| attach(finding, transfer));
+        let recent =
+            Recent { falls: (transfer.first.time, transfer.last.time), what: (transfer.instruction, transfer.word) };
+        self.last_transfers[controller] = Some(recent);
+        if self.awaits_transfer[controller] {
+            self.awaits_transfer[controller] = false;
+            let latest = self.findings.iter_mut().rev().take(4 * Rule::COUNT).chain(&mut self.worst_findings);
+            latest.filter(|finding| finding.controller == controller).for_each(|finding| recent.attach_to(finding));
         }
     }
 
@@ -209,12 +227,5 @@ impl Ledger {
             denies_unresolved: self.denies_unresolved,
             lost_pulses: false,
         }
-    }
-}
-
-fn attach(finding: &mut Finding, transfer: &Transfer) {
-    let is_within = finding.strobe.is_some_and(|fall| (transfer.first.time..=transfer.last.time).contains(&fall));
-    if is_within && finding.controller == transfer.controller {
-        finding.during.get_or_insert(*transfer);
     }
 }

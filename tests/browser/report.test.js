@@ -1,0 +1,103 @@
+// Opens pages made by `lcdtrace report` in headless Chromium. LCDTRACE names the command, and CHROMIUM the browser.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+/** @typedef {import("playwright-core").Page} Page */
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const folder = mkdtempSync(join(tmpdir(), "lcdtrace-"));
+const browser = await chromium.launch({
+  executablePath: process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
+});
+after(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
+
+/**
+ * Runs `steps` on a trace's page, which must neither log an error nor ask for anything.
+ * @param {string} trace
+ * @param {import("playwright-core").BrowserContextOptions} options
+ * @param {(page: Page) => Promise<void>} steps
+ */
+async function onPage(trace, options, steps) {
+  const file = join(folder, "report.html");
+  execFileSync(process.env.LCDTRACE ?? "lcdtrace", ["report", `traces/${trace}`, "-o", file], { cwd: root });
+  const [url, page] = [pathToFileURL(file).href, await browser.newPage(options)];
+  /** @type {string[]} */
+  const trouble = [];
+  page.on("console", (message) => trouble.push(`console: ${message.text()}`));
+  page.on("pageerror", (error) => trouble.push(`error: ${error.message}`));
+  page.on("request", (request) => request.url() === url || trouble.push(`request: ${request.url()}`));
+  await page.goto(url);
+  await steps(page);
+  assert.deepEqual(trouble, []);
+  await page.close();
+}
+
+/** @param {Page} page */
+async function glass(page) {
+  return (await page.getAttribute("#glass", "aria-label"))?.split("\n").map((row) => row.trimEnd());
+}
+
+/**
+ * The top row of dots in the first cell, read from the canvas.
+ * @param {Page} page
+ */
+function topDots(page) {
+  return page.evaluate(() => {
+    const context = document.querySelector("canvas")?.getContext("2d");
+    const pixels = context?.getImageData(27, 27, 25, 1).data ?? [];
+    return [0, 1, 2, 3, 4].map((dot) => (pixels[dot * 20 + 1] < 100 ? "#" : ".")).join("");
+  });
+}
+
+test("a finding leads to its row, and stepping redraws the glass", () =>
+  onPage("bad/busy.vcd", {}, async (page) => {
+    await page.focus("#rows");
+    await page.keyboard.press("Home");
+    assert.deepEqual(await glass(page), ["The display is off"]);
+
+    await page.click("#finding-0 a.to-row");
+    assert.match(await page.innerText("[aria-selected=true]"), /Write "Ready".*busy/s);
+    assert.deepEqual(await glass(page), ["Ready", ""]);
+    const waveform = await page.innerHTML("#waveform");
+
+    await page.keyboard.press("ArrowUp");
+    assert.deepEqual([await glass(page), await topDots(page)], [["", ""], "....."]);
+    await page.keyboard.press("ArrowUp");
+    assert.deepEqual([await glass(page), await topDots(page)], [["Booting", ""], "####."]);
+    assert.notEqual(await page.innerHTML("#waveform"), waveform);
+  }));
+
+test("the search narrows the rows, and the slider and a click choose one", () =>
+  onPage("clean/NHD-0440AZ.vcd", {}, async (page) => {
+    await page.fill("#search", "flow");
+    assert.equal(await page.locator("#rows li:visible").count(), 1);
+    assert.deepEqual((await glass(page))?.slice(2), ["Flow 12.5 l/min", ""]);
+    await page.fill("#search", "");
+    await page.fill("#slider", "0");
+    assert.match(await page.innerText("#moment"), /Function set/);
+    await page.click("#rows >> text=Pump 1");
+    assert.deepEqual((await glass(page))?.slice(1), ["", "", ""]);
+  }));
+
+test("the verdict and the findings need no JavaScript", () =>
+  onPage("bad/e-edge-time.csv", { javaScriptEnabled: false }, async (page) => {
+    assert.match(await page.innerText("h1"), /^FAIL/);
+    assert.match(await page.innerText("#finding-0"), /E takes 64 ns to rise/);
+    assert.ok(await page.isVisible("#finding-0 svg"));
+    assert.ok(await page.isHidden("#slider"));
+  }));
+
+test("a narrow, dark window needs no sideways scrolling", () =>
+  onPage("bad/bus-contention.vcd", { viewport: { width: 360, height: 700 }, colorScheme: "dark" }, async (page) => {
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+    assert.equal(await page.evaluate(() => getComputedStyle(document.body).backgroundColor), "rgb(21, 23, 27)");
+  }));
