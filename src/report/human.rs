@@ -113,7 +113,8 @@ pub fn tested(outcome: &Outcome, report: &Report, shows_all: bool, theme: Theme)
     let (style, word) = if outcome.exit_code() == 0 { (Theme::GOOD, "ok  ") } else { (Theme::BAD, "FAIL") };
     let expected = outcome.expected.iter().map(|rule| rule.id()).collect::<Vec<_>>().join(", ");
     let expected = if expected.is_empty() { expected } else { format!("; expects {expected}") };
-    let snapshot = outcome.snapshot.filter(|&status| status == "written").map_or("", |_| "; snapshot written");
+    let snapshot = outcome.snapshot.filter(|&status| status != "matches").map(|status| format!("; snapshot {status}"));
+    let snapshot = snapshot.unwrap_or_default();
     let mut text =
         format!("{} {}: {}{expected}{snapshot}\n", theme.paint(style, word), report.path, report.verdict_details());
     text.extend(report.pass.notices.iter().filter(|one| one.level == Level::Warning).map(|one| notice(one, theme)));

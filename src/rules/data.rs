@@ -61,6 +61,12 @@ pub struct Data {
     pub hold: Gauge,
     held: Held,
     has_setup_passed: bool,
+    /// The lines had not changed since the write before.
+    is_leftover: bool,
+    /// The driver has been seen to set its data while E is high.
+    sets_data_late: bool,
+    /// A leftover value gave way to another in the same sample as a fall.
+    has_doubtful_latch: bool,
 }
 
 impl Data {
@@ -70,7 +76,16 @@ impl Data {
             hold: Gauge::of(Rule::DataHold, Key::DataHold, conditions),
             held: Held::default(),
             has_setup_passed: false,
+            is_leftover: false,
+            sets_data_late: false,
+            has_doubtful_latch: false,
         }
+    }
+
+    /// Whether data that came late, but in time, may have been decoded as the value before it.
+    pub fn may_have_misread(&self, conditions: &Conditions) -> bool {
+        let hides_setup = self.setup.limit().is_some_and(|limit| conditions.resolution.uncertainty() > limit);
+        hides_setup && self.sets_data_late && self.has_doubtful_latch
     }
 
     #[inline(always)]
@@ -83,6 +98,7 @@ impl Data {
         ledger: &mut Ledger,
     ) {
         let fall = &strobe.fall;
+        let fall_before = self.held.fall.time;
         self.held = Held { controller: strobe.controller, fall: *fall, lines };
         self.has_setup_passed = false;
         if let Some(change) = data.last_change(lines) {
@@ -100,6 +116,8 @@ impl Data {
                     .in_strobe(fall)
                 });
             self.has_setup_passed = verdict == Verdict::Passed;
+            self.is_leftover = change.time <= fall_before;
+            self.sets_data_late |= strobe.rise.is_some_and(|rise| change.time > rise.time);
         }
     }
 
@@ -113,6 +131,7 @@ impl Data {
             // A change in the same sample as the fall may really have come just before it.
             if verdict == Verdict::Unresolved && change.time == fall.time && self.has_setup_passed {
                 self.setup.doubt();
+                self.has_doubtful_latch |= self.is_leftover;
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Counts every verdict, and keeps a bounded number of findings.
 
-use super::{Conditions, Finding, Level, Measurement, Oscillator, Policy, Rule, Waveform, causes};
+use super::{BlindSpot, Conditions, Finding, Level, Measurement, Oscillator, Policy, Rule, Waveform, causes};
 use crate::capture::Step;
 use crate::controller::{Instruction, Transfer, Word};
 use crate::time::{Instant, Time};
@@ -33,8 +33,8 @@ pub struct Judgement {
     pub worst_findings: Vec<Finding>,
     pub oscillator: Option<Oscillator>,
     pub denies_unresolved: bool,
-    /// The sample rate was so low that strobes went missing.
-    pub lost_pulses: bool,
+    /// The sample rate was so low that the errors cannot be believed.
+    pub blind_spot: Option<BlindSpot>,
 }
 
 impl Judgement {
@@ -225,7 +225,7 @@ impl Ledger {
             worst_findings: self.worst_findings,
             oscillator: None,
             denies_unresolved: self.denies_unresolved,
-            lost_pulses: false,
+            blind_spot: None,
         }
     }
 }

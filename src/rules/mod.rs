@@ -27,6 +27,7 @@ pub use busy::Oscillator;
 pub use finding::{Bound, Finding, Label, Measurement, Waveform};
 pub use ledger::{Judgement, Tally};
 pub use policy::{Adjustment, Level, Policy, Selector};
+pub use recording::BlindSpot;
 pub use registry::{Facts, Rule};
 
 use crate::bus::analog::{Calibration, Observation};
@@ -111,6 +112,7 @@ impl Checker {
     pub fn finish(mut self) -> Judgement {
         let (conditions, ledger) = (&self.conditions, &mut self.ledger);
         let oscillator = self.busy.slowest_oscillator(conditions);
+        let may_have_misread = self.data.may_have_misread(conditions);
         let gauges = (self.enable.gauges().into_iter())
             .chain([self.address.setup, self.address.hold, self.data.setup, self.data.hold])
             .chain([self.reads.hold])
@@ -118,8 +120,8 @@ impl Checker {
             .chain(self.start_up.gauges());
         gauges.for_each(|gauge| gauge.close(ledger));
         [self.reads.delay, self.analog.edge_time].into_iter().for_each(|gauge| gauge.close(ledger));
-        let lost_pulses = self.recording.has_lost_pulses(conditions, ledger);
-        Judgement { oscillator, lost_pulses, ..self.ledger.close(conditions) }
+        let blind_spot = self.recording.blind_spot(may_have_misread, conditions, ledger);
+        Judgement { oscillator, blind_spot, ..self.ledger.close(conditions) }
     }
 }
 

@@ -93,19 +93,36 @@ impl Recording {
         });
     }
 
-    /// Whether the protocol errors are better explained by the sampling than by the firmware.
-    pub fn has_lost_pulses(&self, conditions: &Conditions, ledger: &mut Ledger) -> bool {
-        let shortest_legal = conditions.module.limit(Key::EPulseWidth);
-        let can_lose = shortest_legal.is_some_and(|limit| conditions.resolution.uncertainty() > limit.time);
+    /// What the sampling may have hidden, if that explains the protocol errors better than the firmware does.
+    pub fn blind_spot(
+        &self,
+        may_have_misread: bool,
+        conditions: &Conditions,
+        ledger: &mut Ledger,
+    ) -> Option<BlindSpot> {
+        let can_hide =
+            |key| conditions.module.limit(key).is_some_and(|limit| conditions.resolution.uncertainty() > limit.time);
         let (narrow, wide) = (ledger.tally(Rule::Undersampled).failed, ledger.tally(Rule::Undersampled).passed);
         let mut failed = |rule| ledger.tally(rule).failed > 0;
         let is_out_of_step =
             failed(Rule::NibbleMismatch) || failed(Rule::BusWidth) || failed(Rule::Truncated) && failed(Rule::Busy);
         let rests_on_every_strobe = is_out_of_step || failed(Rule::Busy) || failed(Rule::WakeUpWait);
-        can_lose
-            && (narrow > wide * 9 && is_out_of_step
-                || narrow > wide && self.has_unstrobed_value && rests_on_every_strobe)
+        let are_missed =
+            narrow > wide * 9 && is_out_of_step || narrow > wide && self.has_unstrobed_value && rests_on_every_strobe;
+        // Where a whole cycle fits between samples, a run of short pulses can pass for one wide one.
+        let are_merged = narrow > 1 && narrow * 5 > wide && (is_out_of_step || failed(Rule::AddressChange));
+        if can_hide(Key::EPulseWidth) && are_missed || can_hide(Key::ECycleTime) && are_merged {
+            Some(BlindSpot::Pulses)
+        } else {
+            (may_have_misread && rests_on_every_strobe).then_some(BlindSpot::LateData)
+        }
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum BlindSpot {
+    Pulses,
+    LateData,
 }
 
 #[cold]

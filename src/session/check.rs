@@ -5,7 +5,7 @@ use crate::bus::backpack::Backpack;
 use crate::capture::{Mark, Net, Pin};
 use crate::controller::{Controller, Listener};
 use crate::error::{Error, Result};
-use crate::rules::{Checker, Conditions, Judgement, Label, Rule};
+use crate::rules::{BlindSpot, Checker, Conditions, Judgement, Label, Rule};
 use crate::survey::grid;
 
 /// The outcome of checking one capture.
@@ -40,8 +40,8 @@ impl Session {
     ) -> Result<(Report, L)> {
         let (mut report, listener) = self.apply_rules(listener)?;
         self.require_strobes(&report.pass, report.pass.strobes - report.pass.stray_strobes)?;
-        if report.judgement.lost_pulses {
-            return Err(self.lost_pulses_error(&report.judgement));
+        if let Some(blind_spot) = report.judgement.blind_spot {
+            return Err(self.undersampled_error(blind_spot, &report.judgement));
         }
         let mut labels: Vec<&mut Label> =
             report.judgement.all_findings_mut().flat_map(|finding| &mut finding.labels).collect();
@@ -94,14 +94,22 @@ impl Session {
         label.edge.pins().iter().filter_map(|pin| self.survey.wiring.get(carrier(pin))).map(|tap| tap.net).collect()
     }
 
-    fn lost_pulses_error(&self, judgement: &Judgement) -> Error {
+    fn undersampled_error(&self, blind_spot: BlindSpot, judgement: &Judgement) -> Error {
         let (narrow, period) = (judgement.tally(Rule::Undersampled).failed, self.survey.resolution.uncertainty());
-        let message = format!(
-            "the capture is too undersampled to judge: {narrow} pulses of E are a single sample of {period}, \
-             and the traffic looks as if others were missed"
-        );
-        Error::new(message)
-            .help("capture at 10 MHz or more; `lcdtrace decode` shows what was caught")
+        let (symptom, rate) = match blind_spot {
+            BlindSpot::Pulses => (
+                format!(
+                    "{narrow} pulses of E are a single sample of {period}, and the traffic looks as if others were missed"
+                ),
+                10,
+            ),
+            BlindSpot::LateData => (
+                format!("data changes in the same {period} as E falls, and the traffic looks as if it was misread"),
+                25,
+            ),
+        };
+        Error::new(format!("the capture is too undersampled to judge: {symptom}"))
+            .help(format!("capture at {rate} MHz or more; `lcdtrace decode` shows what was caught"))
             .in_file(&self.capture.source.name)
     }
 }

@@ -52,7 +52,9 @@ async function glass(page) {
  */
 function topDots(page) {
   return page.evaluate(() => {
-    const context = document.querySelector("canvas")?.getContext("2d");
+    // Reading from a copy spares the page's own canvas a performance warning.
+    const context = new OffscreenCanvas(60, 30).getContext("2d");
+    context?.drawImage(document.getElementsByTagName("canvas")[0], 0, 0);
     const pixels = context?.getImageData(27, 27, 25, 1).data ?? [];
     return [0, 1, 2, 3, 4].map((dot) => (pixels[dot * 20 + 1] < 100 ? "#" : ".")).join("");
   });
@@ -91,7 +93,7 @@ test("the search narrows the rows, and the slider and a click choose one", () =>
 test("the verdict and the findings need no JavaScript", () =>
   onPage("bad/e-edge-time.csv", { javaScriptEnabled: false }, async (page) => {
     assert.match(await page.innerText("h1"), /^FAIL/);
-    assert.match(await page.innerText("#finding-0"), /E takes 64 ns to rise/);
+    assert.match(await page.innerText("#finding-0"), /E takes 64\.1 ns to rise/);
     assert.ok(await page.isVisible("#finding-0 svg"));
     assert.ok(await page.isHidden("#slider"));
   }));

@@ -20,7 +20,7 @@ const MODULES: [(&str, usize, bool); 9] = [
 
 /// Anything that the datasheets allow, at timing that all of them allow.
 fn add_legal_traffic(lcd: &mut Firmware, random: &mut Rng, steps: usize, controllers: usize, may_read: bool) {
-    let pulse = lcd.shape.pulse;
+    let (pulse, mut last_enables) = (lcd.shape.pulse, &["E"][..]);
     for _ in 0..steps {
         lcd.shape.pulse = pulse + random.i64(0..40);
         lcd.shape.address_setup = random.i64(80..600);
@@ -30,8 +30,10 @@ fn add_legal_traffic(lcd: &mut Firmware, random: &mut Rng, steps: usize, control
         let enables: &[&str] =
             if controllers == 1 { &["E"] } else { [&["E1"][..], &["E2"], &["E1", "E2"]][random.usize(..3)] };
         lcd.select(enables);
+        // A poll ends the wait only of the controller that it asks.
+        let may_poll = std::mem::replace(&mut last_enables, enables) == enables && enables.len() == 1;
         match random.u8(..10) {
-            0 if may_read && enables.len() == 1 => lcd.poll(random.usize(..3)).data(&[random.u8(..)]),
+            0 if may_read && may_poll => lcd.poll(random.usize(..3)).data(&[random.u8(..)]),
             1 if may_read && enables.len() == 1 => lcd.command(0x80).read(random.u8(..)),
             2 => lcd.command(random.u8(if may_read { 0x01 } else { 0x04 }..0x20)),
             3 => lcd.command(0x40 | random.u8(..0x40)).data(&[random.u8(..0x20), random.u8(..0x20)]).command(0x80),
@@ -146,7 +148,7 @@ fn sampled(trace: &tracegen::Trace, random: &mut Rng) -> String {
 #[test]
 fn sampling_never_turns_a_pass_into_a_failure() {
     let mut verdicts = 0;
-    for seed in 0..400 {
+    for seed in 0..600 {
         let (lcd, module) = legal_program(seed);
         // Too slow a rate is refused, which is no verdict.
         match options(&format!("module={module}")).read(sampled(&lcd.trace(), &mut Rng::with_seed(seed)).as_bytes()) {
@@ -161,7 +163,7 @@ fn sampling_never_turns_a_pass_into_a_failure() {
         }
         verdicts += 1;
     }
-    assert!(verdicts > 280, "only {verdicts} captures got a verdict");
+    assert!(verdicts > 400, "only {verdicts} captures got a verdict");
 }
 
 #[test]

@@ -100,12 +100,24 @@ pub fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>, delimiter: u8) -> 
     }
 }
 
+/// Whether a row that starts with this cell is a comment. A spreadsheet's `#N/A` or `#####` stands for a lost value.
+pub fn opens_comment(cell: &[u8], is_alone: bool) -> bool {
+    match cell {
+        [b'#', first, rest @ ..] if !is_alone && !first.is_ascii_digit() => {
+            [*first].iter().chain(rest).any(|&byte| byte.is_ascii_lowercase() || byte == b' ')
+        }
+        [b'#' | b';', ..] => true,
+        _ => false,
+    }
+}
+
 pub fn level(cell: &[u8]) -> Option<Level> {
     let is = |words: [&str; 2]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
     match cell {
         &[digit] if digit != b'-' => Level::from_digit(digit),
-        [digit @ (b'0' | b'1'), b'.' | b',', zeros @ ..] if zeros.iter().all(|&zero| zero == b'0') => {
-            Level::from_digit(*digit)
+        // A spreadsheet's `1.00` or `1.0E+00`.
+        [digit @ (b'0' | b'1'), mark @ (b'.' | b','), rest @ ..] if rest.iter().all(|byte| b"0eE+".contains(byte)) => {
+            number(cell, *mark).and(Level::from_digit(*digit))
         }
         _ if is(["true", "high"]) => Some(Level::High),
         _ if is(["false", "low"]) => Some(Level::Low),

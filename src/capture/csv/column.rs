@@ -64,7 +64,8 @@ pub fn study(heading: &Heading, values: &[&Row], timing: &Timing, delimiter: u8)
 
     // `0.000` alone could be a level or a voltage. A `1.000` somewhere, and no other voltages, settle it.
     let spelled = |index: &usize| {
-        columns[*index].content == Content::Bit && cells(*index).iter().any(|text| text.contains(['.', ',']))
+        columns[*index].content == Content::Bit
+            && cells(*index).iter().any(|text| text.len() > 1 && cell::is_number(text))
     };
     let with_decimals: Vec<usize> = (0..columns.len()).filter(spelled).collect();
     let has_ones = with_decimals.iter().any(|&index| cells(index).iter().any(|text| text.starts_with('1')));

@@ -62,7 +62,7 @@ pub fn is_time_name(name: &str) -> bool {
 fn is_comment(row: &Row, delimiter: u8) -> bool {
     // With semicolons as delimiters, sigrok's comment mark has become an empty first cell.
     let lost_its_mark = delimiter == b';' && row.cell(0).is_empty() && row.cell(1).contains([' ', ':']);
-    row.cell(0).starts_with(['#', ';'])
+    cell::opens_comment(row.cell(0).as_bytes(), row.cells.len() == 1)
         || row.cell(0).starts_with("META ")
         || (lost_its_mark && !row.cell(1).ends_with([']', ')']))
 }
@@ -114,7 +114,9 @@ impl Heading {
         let unit = |text: &String| text.trim_matches(['(', ')', '[', ']']).to_lowercase().replace("radix - ", "");
         let is_units = |row: &Row| {
             let first = unit(&row.cells[0]);
-            is_unit(&first) && row.cells.iter().skip(1).any(|text| is_unit(&unit(text)))
+            let others = || row.cells.iter().skip(1).map(unit);
+            is_unit(&first)
+                && (others().any(|text| is_unit(&text)) || others().all(|text| text.trim_matches('-').is_empty()))
                 || ["sequence", "volt"].contains(&first.as_str())
                 || row.cell(0).to_lowercase().starts_with("radix")
         };

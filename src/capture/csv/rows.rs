@@ -143,7 +143,7 @@ impl<S: Sink + ?Sized> Reader<'_, S> {
             Some(&end) => cell::trimmed(&cells[index.checked_sub(1).map_or(0, |before| ends[before])..end]),
             None => &[],
         };
-        if matches!(text(0), [b'#' | b';', ..]) || (0..count).all(|index| text(index).is_empty()) {
+        if cell::opens_comment(text(0), count == 1) || (0..count).all(|index| text(index).is_empty()) {
             return Ok(None);
         }
         if let Some(surplus) = (table.columns.len()..count).find(|&index| !text(index).is_empty()) {

@@ -7,7 +7,7 @@ use super::heading::{Dialect, Heading, is_time_name};
 use super::{Row, cell};
 use crate::capture::{Clock, Header, Sampling, out_of_range_error};
 use crate::error::{Error, Result};
-use crate::literal;
+use crate::literal::{self, Decimal};
 use crate::text::quoted;
 use crate::time::{Instant, Period, Time, divide_rounding};
 
@@ -120,8 +120,13 @@ impl Timing {
         })?;
         let numbers: Vec<_> = cells().filter_map(|text| cell::number(text.as_bytes(), mark)).collect();
         let are_whole = cells().all(|text| !text.contains([char::from(mark), 'e', 'E']));
-        if let (Dialect::Sigrok, Some(period), true) = (heading.dialect, heading.rate, are_whole) {
-            let written: Vec<i128> = numbers.iter().map(|number| number.digits).collect();
+        let is_whole = |number: &Decimal| number.shifted(9).is_some_and(|nanos| nanos % 1_000_000_000 == 0);
+        if let (Dialect::Sigrok, Some(period), true) = (heading.dialect, heading.rate, numbers.iter().all(is_whole)) {
+            // With no unit to go by, a number that lost digits cannot be told from one that did not.
+            if mark != b'.' || cells().any(|text| text.contains(['e', 'E']) && cell::is_number(text)) {
+                return Err(rounded_error("sigrok's whole-number times have been rewritten").at(heading.offset, 1));
+            }
+            let written: Vec<i128> = numbers.iter().filter_map(|number| number.shifted(0)).collect();
             return Ok((Self::sigrok(column, period, &written), Header::new(format, Clock::counting(Some(period)))));
         }
 
