@@ -94,7 +94,7 @@ pub enum Ending {
 }
 
 enum Format {
-    Vcd(vcd::Vcd, Encoding),
+    Vcd(Box<vcd::Vcd>, Encoding),
     Csv(Box<csv::Table>, Encoding),
     Sigrok(archive::Sigrok),
     DsView(archive::DsView),
@@ -155,7 +155,7 @@ impl Capture {
             return Err(Error::new("this is binary data in no format that lcdtrace reads").help(SUPPORTED));
         }
         if vcd::is_vcd(head) {
-            vcd::Vcd::open(window).map(|(header, vcd)| (header, Format::Vcd(vcd, encoding)))
+            vcd::Vcd::open(window).map(|(header, vcd)| (header, Format::Vcd(Box::new(vcd), encoding)))
         } else {
             csv::Table::open(window).map(|(header, table)| (header, Format::Csv(Box::new(table), encoding)))
         }

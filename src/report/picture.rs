@@ -38,7 +38,7 @@ pub fn cell_dots(character: &Character, has_tall_font: bool) -> Vec<Ink> {
         _ if !character.is_lit => Ink::DotOff,
         _ if character.has_cursor && row == height - 1 => Ink::DotOn,
         Some(dots) if dots[row] >> (4 - column) & 1 == 1 => Ink::DotOn,
-        None if (row + column) % 2 == 0 => Ink::DotDim,
+        None if (row + column).is_multiple_of(2) => Ink::DotDim,
         _ if character.blinks => Ink::DotDim,
         _ => Ink::DotOff,
     };

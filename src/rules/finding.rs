@@ -63,9 +63,16 @@ impl Waveform {
     pub fn around(steps: &[Step], first: Instant, last: Instant) -> Option<Self> {
         let end = steps.partition_point(|step| step.time <= last);
         let start = steps.partition_point(|step| step.time < first).min(end).saturating_sub(Self::CONTEXT);
-        let shown = steps.get(start..(end + Self::CONTEXT).min(steps.len())).filter(|_| end > 0)?;
+        let mut shown = steps.get(start..(end + Self::CONTEXT).min(steps.len())).filter(|_| end > 0)?.to_vec();
+        // An analog edge begins and ends between the steps, and needs a column there.
+        for time in [first, last] {
+            let index = shown.partition_point(|step| step.time <= time);
+            if let Some(&before) = shown[..index].last().filter(|before| before.time < time) {
+                shown.insert(index, Step { time, ..before });
+            }
+        }
         Some(if shown.len() <= Self::OPENING + Self::CLOSING {
-            Self { steps: shown.to_vec(), gap_before: None }
+            Self { steps: shown, gap_before: None }
         } else {
             let steps = [&shown[..Self::OPENING], &shown[shown.len() - Self::CLOSING..]].concat();
             Self { steps, gap_before: Some(Self::OPENING) }

@@ -128,6 +128,8 @@ pub fn audition(capture: &Capture, wirings: &[Wiring]) -> Result<Vec<Opening>> {
     Ok(openings.into_iter().map(RefCell::into_inner).collect())
 }
 
+type Rivals<'a> = [(&'a Candidate, &'a Opening)];
+
 /// Picks among wirings that the names allow, which come best names first.
 fn pick(capture: &Capture, named: &[Candidate]) -> Result<Wiring> {
     if let [only] = named {
@@ -135,7 +137,7 @@ fn pick(capture: &Capture, named: &[Candidate]) -> Result<Wiring> {
     }
     let openings = audition(capture, &named.iter().map(|candidate| candidate.wiring).collect::<Vec<_>>())?;
     let mut field: Vec<(&Candidate, &Opening)> = named.iter().zip(&openings).collect();
-    let mut prefer = |test: &dyn Fn(&Candidate, &Opening, &[(&Candidate, &Opening)]) -> bool| {
+    let mut prefer = |test: &dyn Fn(&Candidate, &Opening, &Rivals) -> bool| {
         let kept: Vec<_> =
             field.iter().filter(|(candidate, opening)| test(candidate, opening, &field)).copied().collect();
         if !kept.is_empty() {

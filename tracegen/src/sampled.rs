@@ -161,7 +161,7 @@ impl Sampled {
         let samples: Vec<u8> = self.every_sample().flat_map(|levels| packed(levels).to_le_bytes()).collect();
         // More than ten chunks, so that sorting their names as text would go wrong, and some split a sample.
         let chunks = (1..)
-            .zip(samples.chunks(samples.len() / 12 | 1))
+            .zip(samples.chunks((samples.len() / 12) | 1))
             .map(|(number, chunk)| (format!("logic-1-{number}"), chunk.to_vec()));
         zipped([("metadata".to_owned(), metadata.into_bytes())].into_iter().chain(chunks))
     }

@@ -70,7 +70,10 @@ pub fn section(report: &Report, findings: &[&Finding], transcript: &Transcript) 
             row.code
         );
         html.extend(row.drawing.iter().map(|line| format!("\n{line}")));
-        for (number, finding) in findings.iter().enumerate().filter(|(number, _)| homes[*number] == Some(index)) {
+        let mut here: Vec<_> =
+            findings.iter().enumerate().filter(|(number, _)| homes[*number] == Some(index)).collect();
+        here.dedup_by_key(|(_, finding)| finding.rule);
+        for (number, finding) in here {
             _ = write!(
                 html,
                 " <a class=\"{}\" href=\"#finding-{number}\" tabindex=\"-1\">{}</a>",
