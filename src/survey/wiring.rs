@@ -69,7 +69,7 @@ pub fn closest(capture: &Capture, settings: &Settings) -> Wiring {
 }
 
 fn announced(wiring: Wiring, header: &Header, notices: &mut Vec<Notice>) -> Wiring {
-    let message = format!("the wiring was inferred from the traffic: --map {}", shell_quoted(&wiring.as_map(header)));
+    let message = format!("the wiring was inferred from the traffic:\n--map {}", shell_quoted(&wiring.as_map(header)));
     notices.push(Notice::note("inferred-wiring", message));
     wiring
 }
@@ -302,8 +302,8 @@ pub fn crossed_probes(capture: &Capture, wiring: &Wiring, opening: &Opening) -> 
         _ => format!("{} on other signals", moved.label(opening.present)),
     };
     let message = format!(
-        "the traffic decodes to nonsense as named, and to sense with {change}. If the probes are crossed, pass --map {}; \
-         if not, the wires to the display are",
+        "the traffic decodes to nonsense as named, and to sense with {change}. Either the wires to the \
+         display are crossed, or the probes are; for the probes, pass:\n--map {}",
         shell_quoted(&better.as_map(header))
     );
     Some(Notice::warning("crossed-probes", message))

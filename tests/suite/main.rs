@@ -9,6 +9,7 @@ mod faults;
 mod formats;
 mod gate;
 mod limits;
+mod manual;
 mod pins;
 mod profiles;
 mod properties;

@@ -86,12 +86,3 @@ fn modules_are_listed_with_their_sources() {
     snapshot!("manual", "NHD-0440AZ", run("modules nhd-0440az").expect(0).out);
     assert_has(&run("modules st7066u --vdd 3.3").out, "second-hand");
 }
-
-#[test]
-fn the_readme_shows_real_output() {
-    let readme = fs::read_to_string(Path::new(ROOT).join("README.md")).unwrap();
-    let (_, example) = readme.split_once("```console\n$ lcdtrace ").unwrap();
-    let (arguments, shown) = example.split_once("\n```").unwrap().0.split_once('\n').unwrap();
-    let output = run(arguments).out;
-    shown.split("\n…\n").for_each(|part| assert_has(&output, part.trim_start_matches("…\n")));
-}
