@@ -68,17 +68,25 @@ impl Named {
                     lines.entry(*number).or_insert(tap);
                 }
             }
+            // A design can have a hundred thousand signals called `enable`.
+            if index.is_multiple_of(10_000) {
+                named.keep_the_best();
+            }
         }
         for ((scope, family), (rank, lines)) in families {
             // A few stray `D2`s are an analyzer's default labels, where a `DB2` is meant.
             let wiring = family_wiring(&lines, takes_some_low_lines || family != "d");
             named.buses.extend(wiring.map(|wiring| Candidate { wiring, rank, scope }));
         }
-        for pool in named.controls.values_mut().chain([&mut named.buses]) {
+        named.keep_the_best();
+        named
+    }
+
+    fn keep_the_best(&mut self) {
+        for pool in self.controls.values_mut().chain([&mut self.buses]) {
             pool.sort_by_key(|part| Reverse(part.rank));
             pool.truncate(1_000);
         }
-        named
     }
 
     fn pool(&self, pin: Pin) -> &[Candidate] {

@@ -44,24 +44,46 @@ fn with_reader<T>(source: &Source, work: impl FnOnce(&mut FstReader<BufReader<By
     outcome.unwrap_or_else(|_| Err(damaged("its blocks contradict each other")))
 }
 
+/// The three big-endian numbers at `position`. Past the end of the file they are 0.
+fn numbers_at(bytes: &mut Bytes, position: u64) -> Result<[u64; 3]> {
+    let mut numbers = [[0; 8]; 3];
+    bytes
+        .seek(SeekFrom::Start(position))
+        .and_then(|_| bytes.read(numbers.as_flattened_mut()))
+        .map_err(Error::unreadable)?;
+    Ok(numbers.map(u64::from_be_bytes))
+}
+
+/// A block of changes ends with its index, the index's size, its table of times, and that table's sizes and count.
+fn has_sound_tables(bytes: &mut Bytes, end: u64, size: u64) -> Result<bool> {
+    let [unpacked, packed, count] = numbers_at(bytes, end.saturating_sub(24))?;
+    // Deflate packs no tighter than 1032 to 1.
+    if packed > size || unpacked / 1_100 > packed || count > unpacked {
+        return Ok(false);
+    }
+    Ok(numbers_at(bytes, end.saturating_sub(32 + packed))?[0] < size)
+}
+
 /// The crate allocates what a block says it needs, so absurd sizes must be caught first.
 fn check_block_sizes(source: &Source) -> Result<()> {
     let mut bytes = source.bytes();
     let length = bytes.seek(SeekFrom::End(0)).map_err(Error::unreadable)?;
     let mut position = 0;
     while position < length {
-        let mut start = [0; 25];
-        bytes.seek(SeekFrom::Start(position)).and_then(|_| bytes.read(&mut start)).map_err(Error::unreadable)?;
-        let field = |at: usize| start[at..at + 8].iter().fold(0, |value, &byte| value << 8 | u64::from(byte));
-        let (kind, size) = (start[0], field(1));
+        let kind = numbers_at(&mut bytes, position)?[0].to_be_bytes()[0];
+        let [size, unpacked, signals] = numbers_at(&mut bytes, position + 1)?;
+
         if size < 8 || size >= length - position {
             return Err(damaged("a block runs past the end of the file"));
         }
-        let (geometry, hierarchies) = (3, [4, 6, 7]);
-        if (kind == geometry || kind == GZIP_WRAPPER || hierarchies.contains(&kind)) && field(9) > limits::HEADER * 2 {
+        let (geometry, hierarchies, changes) = (3, [4, 6, 7], [1, 5, 8]);
+        if changes.contains(&kind) && !has_sound_tables(&mut bytes, position + size + 1, size)? {
+            return Err(damaged("a block's tables do not fit in it"));
+        }
+        if (kind == geometry || kind == GZIP_WRAPPER || hierarchies.contains(&kind)) && unpacked > limits::HEADER * 2 {
             return Err(limits::exceeded("the unpacked size of an FST block", "256 MiB"));
         }
-        if kind == geometry && field(17) > limits::SIGNALS as u64 {
+        if kind == geometry && signals > limits::SIGNALS as u64 {
             return Err(limits::exceeded("the number of signals", limits::SIGNALS));
         }
         position += size + 1;

@@ -131,4 +131,15 @@ fn damaged_files_of_every_format_never_panic() {
 
     let fst = trace.fst();
     (0..fst.len()).step_by(37).skip(1).for_each(|length| _ = pipe(&fst[..length], "check -").expect(2));
+
+    // A block of changes ends with sizes that the FST crate would allocate.
+    let block_end =
+        |start: usize| start + 1 + u64::from_be_bytes(fst[start + 1..start + 9].try_into().unwrap()) as usize;
+    let changes =
+        std::iter::successors(Some(0), |&start| Some(block_end(start))).find(|&start| fst[start] == 8).unwrap();
+    for from_end in [8, 16, 24] {
+        let mut damaged = fst.clone();
+        damaged[block_end(changes) - from_end + 1] = 0x7F;
+        assert_has(&pipe(damaged, "check -").expect(2).err, "tables do not fit");
+    }
 }
