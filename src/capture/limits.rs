@@ -8,8 +8,12 @@ pub const TOKEN: usize = 1 << 20;
 pub const HEADER: u64 = 128 << 20;
 /// Signals in one file; scopes too.
 pub const SIGNALS: usize = 1_000_000;
-/// Columns in a CSV, or channels in an analyzer's own file.
+/// Columns in a CSV.
 pub const COLUMNS: usize = 16_384;
+/// Channels in a sigrok or DSView session.
+pub const SESSION_CHANNELS: usize = 512;
+/// Channels in a Saleae export, each of which is an open file.
+pub const EXPORT_CHANNELS: usize = 256;
 /// Bits in one signal.
 pub const WIDTH: u32 = 1 << 19;
 /// Scopes inside each other.

@@ -112,14 +112,13 @@ pub struct Capture {
 impl Capture {
     /// Recognises the format by its content and reads the header.
     pub fn open(source: Source) -> Result<Self> {
-        match Self::recognise(&source) {
-            Ok((header, _)) if header.signals.is_empty() => {
-                Err(Error::new("the file declares no signals").help("export it again with the display's pins selected"))
-            }
-            Ok((header, format)) => return Ok(Self { source, header, format }),
-            Err(error) => Err(error),
+        let (header, format) = Self::recognise(&source).map_err(|error| excerpts::illustrate(&source, error))?;
+        if header.signals.is_empty() {
+            let error =
+                Error::new("the file declares no signals").help("export it again with the display's pins selected");
+            return Err(error.in_file(&source.name));
         }
-        .map_err(|error| excerpts::illustrate(&source, error))
+        Ok(Self { source, header, format })
     }
 
     fn recognise(source: &Source) -> Result<(Header, Format)> {

@@ -53,8 +53,8 @@ impl Export {
     }
 
     fn new(files: Vec<(u32, Option<PathBuf>)>, period: Option<Period>) -> Result<(Header, Self)> {
-        if files.len() > 256 {
-            return Err(limits::exceeded("the number of channels", 256));
+        if files.len() > limits::EXPORT_CHANNELS {
+            return Err(limits::exceeded("the number of channels", limits::EXPORT_CHANNELS));
         }
         let clock = Clock::timed(Time::PICOSECOND, period.map_or(Sampling::Unknown, Sampling::Stated));
         let mut header = Header::new("Saleae binary export", clock);

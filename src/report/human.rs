@@ -78,15 +78,13 @@ fn particulars(report: &Report, finding: &Finding, is_first: bool, theme: Theme)
 fn table(report: &Report, theme: Theme) -> String {
     let tallies: Vec<&Tally> = report.tabled_rules().collect();
     let settles = if tallies.iter().any(|tally| tally.unresolved > 0) { "settled at" } else { "" };
-    let heading =
-        ["rule", "limit", "worst", "margin", "passed", "failed", "unresolved", settles].map(String::from).to_vec();
+    let heading = ["rule", "limit", "worst", "margin", "passed", "failed", "unresolved", settles];
     let row = |tally: &&Tally| {
-        let name = format!("{}{}", tally.rule.id(), if tally.level == Level::Allow { " (allowed)" } else { "" });
         let counts = [tally.passed, tally.failed, tally.unresolved].map(|count| count.to_string());
         let rate = tally.settling_period.map(|period| Period::of(period).to_string()).unwrap_or_default();
-        [name].into_iter().chain(tally.figures()).chain(counts).chain([rate]).collect()
+        [tally.title()].into_iter().chain(tally.figures()).chain(counts).chain([rate]).collect()
     };
-    let lines = columns(&[heading].into_iter().chain(tallies.iter().map(row)).collect::<Vec<_>>(), |column| column > 0);
+    let lines = columns(&heading, tallies.iter().map(row), |column| column > 0);
 
     let mut text = theme.paint(Theme::DIM, &lines[0]) + "\n";
     for (line, tally) in lines[1..].iter().zip(&tallies) {

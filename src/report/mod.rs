@@ -69,6 +69,17 @@ impl Theme {
         }
     }
 
+    /// Rows in [`columns`] under a dim heading, ending in a newline.
+    pub fn table(
+        self,
+        heading: &[&str],
+        rows: impl Iterator<Item = Vec<String>>,
+        is_right: impl Fn(usize) -> bool,
+    ) -> String {
+        let lines = columns(heading, rows, is_right);
+        format!("{}\n{}\n", self.paint(Self::DIM, &lines[0]), lines[1..].join("\n"))
+    }
+
     /// `text` wrapped beside a heading, ending in a newline. A `--map` is kept on one line, to be pasted.
     pub fn hanging(self, heading: &str, style: Style, text: &str) -> String {
         let indent = heading.chars().count() + 1;
@@ -88,8 +99,13 @@ impl Theme {
     }
 }
 
-/// Pads cells into columns. `is_right` says which columns are flush right.
-pub fn columns(rows: &[Vec<String>], is_right: impl Fn(usize) -> bool) -> Vec<String> {
+/// Pads cells into columns, and returns the heading's line and then each row's. `is_right` says which are flush right.
+pub fn columns(
+    heading: &[&str],
+    rows: impl Iterator<Item = Vec<String>>,
+    is_right: impl Fn(usize) -> bool,
+) -> Vec<String> {
+    let rows: Vec<Vec<String>> = [heading.iter().map(ToString::to_string).collect()].into_iter().chain(rows).collect();
     let count = rows.iter().map(Vec::len).max().unwrap_or(0);
     let widest = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
     let widths: Vec<usize> = (0..count).map(|column| widest(column).unwrap_or(0).min(100)).collect();

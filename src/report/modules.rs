@@ -1,6 +1,6 @@
 //! `lcdtrace modules`: the built-in modules, and one module's limits with their sources.
 
-use super::{Theme, columns};
+use super::Theme;
 use crate::datasheet::Module;
 
 pub fn list(modules: &[Module], theme: Theme) -> String {
@@ -8,10 +8,9 @@ pub fn list(modules: &[Module], theme: Theme) -> String {
         let size = module.layout.as_ref().map_or("any".to_owned(), ToString::to_string);
         vec![module.name.clone(), size, module.vdd.to_string(), module.description.clone()]
     };
-    let heading = ["module", "size", "supply", ""].map(String::from).to_vec();
-    let lines = columns(&[heading].into_iter().chain(modules.iter().map(row)).collect::<Vec<_>>(), |_| false);
+    let table = theme.table(&["module", "size", "supply", ""], modules.iter().map(row), |_| false);
     let advice = "A unique prefix will do for --module, and so will the path of a TOML profile.\n`lcdtrace modules NAME` gives a module's limits.";
-    format!("{}\n{}\n\n{advice}\n", theme.paint(Theme::DIM, &lines[0]), lines[1..].join("\n"))
+    format!("{table}\n{advice}\n")
 }
 
 pub fn limits(module: &Module, theme: Theme) -> String {
@@ -29,10 +28,8 @@ pub fn limits(module: &Module, theme: Theme) -> String {
     fact("bus", if module.has_low_data_lines { "4 or 8 bits" } else { "4 bits only" }.to_owned());
     fact("font", format!("ROM {}", module.rom.name()));
 
-    let heading = ["figure", "value", "meaning", "source"].map(String::from).to_vec();
     let rows = module.figures().map(|(key, figure)| {
         vec![key.name().to_owned(), figure.value.to_string(), key.meaning().to_owned(), figure.source.clone()]
     });
-    let lines = columns(&[heading].into_iter().chain(rows).collect::<Vec<_>>(), |column| column == 1);
-    text + &format!("\n{}\n{}\n", theme.paint(Theme::DIM, &lines[0]), lines[1..].join("\n"))
+    text + "\n" + &theme.table(&["figure", "value", "meaning", "source"], rows, |column| column == 1)
 }

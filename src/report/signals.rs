@@ -3,10 +3,11 @@
 use serde_json::{Map, Value, json};
 
 use super::json::{self, merged, without_nulls};
-use super::{Theme, columns, human};
+use super::{Theme, human};
 use crate::bus::backpack::Backpack;
 use crate::capture::{Capture, Census, Kind, Signal, Wiring};
 use crate::error::Error;
+use crate::survey::wiring::map_option;
 use crate::survey::{Notice, shell_quoted};
 use crate::time::{Period, Resolution, Time};
 
@@ -50,7 +51,7 @@ impl Listing {
             self.clock.map_or("unknown: give --sample-rate".to_owned(), |(_, resolution)| resolution.to_string()),
         );
         if !self.wiring.pins().is_empty() {
-            fact("pins", format!("--map {}", shell_quoted(&self.wiring.as_map(header))));
+            fact("pins", map_option(&self.wiring, header));
         }
         if let Some(Backpack { address, wiring, .. }) = self.backpack {
             fact("backpack", format!("--i2c-address 0x{address:02X} --backpack {}", shell_quoted(&wiring.to_string())));
@@ -70,13 +71,9 @@ impl Listing {
             };
             vec![header.label(signal), kind, self.edges(signal).to_string(), pins.join(" ")]
         };
-        let heading = ["signal", "holds", "edges", "pin"].map(String::from).to_vec();
-        let lines = columns(
-            &[heading].into_iter().chain(header.signals.iter().enumerate().map(row)).collect::<Vec<_>>(),
-            |column| column == 2,
-        );
-        text += &format!("\n{}\n{}\n", theme.paint(Theme::DIM, &lines[0]), lines[1..].join("\n"));
-
+        let rows = header.signals.iter().enumerate().map(row);
+        text += "\n";
+        text += &theme.table(&["signal", "holds", "edges", "pin"], rows, |column| column == 2);
         text.extend(self.notices.iter().map(|notice| human::notice(notice, theme)));
         if let Some(error) = self.obstacle.as_ref().map(Error::details) {
             text += &format!("\n{}", theme.hanging("cannot be checked yet:", Theme::DOUBTFUL, &error.message));

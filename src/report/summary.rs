@@ -162,6 +162,11 @@ impl Report {
 }
 
 impl Tally {
+    /// The name of the rule's row in the table.
+    pub fn title(&self) -> String {
+        format!("{}{}", self.rule.id(), if self.level == Level::Allow { " (allowed)" } else { "" })
+    }
+
     /// The limit, the worst value and the margin. A value near its limit keeps all its digits.
     pub fn figures(&self) -> [String; 3] {
         let Some(worst) = self.worst else { return Default::default() };

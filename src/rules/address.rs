@@ -61,8 +61,7 @@ pub struct Address {
 impl Address {
     pub fn new(conditions: &Conditions) -> Self {
         let period = conditions.resolution.uncertainty();
-        let hides_a_cycle = !conditions.is_backpack
-            && conditions.module.limit(Key::ECycleTime).is_some_and(|cycle| period > cycle.time);
+        let hides_a_cycle = !conditions.is_backpack && conditions.can_hide(Key::ECycleTime);
         Self {
             setup: Gauge::of(Rule::AddressSetup, Key::AddressSetup, conditions),
             hold: Gauge::of(Rule::AddressHold, Key::AddressHold, conditions),

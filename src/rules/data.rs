@@ -84,8 +84,7 @@ impl Data {
 
     /// Whether data that came late, but in time, may have been decoded as the value before it.
     pub fn may_have_misread(&self, conditions: &Conditions) -> bool {
-        let hides_setup = self.setup.limit().is_some_and(|limit| conditions.resolution.uncertainty() > limit);
-        hides_setup && self.sets_data_late && self.has_doubtful_latch
+        conditions.can_hide(Key::DataSetup) && self.sets_data_late && self.has_doubtful_latch
     }
 
     #[inline(always)]

@@ -34,7 +34,7 @@ use crate::bus::analog::{Calibration, Observation};
 use crate::bus::{DataLines, Edge, Strobe};
 use crate::capture::{Flow, Levels, Pin, Pins, Step};
 use crate::controller::{Controller, Instruction, Listener, Transfer};
-use crate::datasheet::{Glass, Module};
+use crate::datasheet::{Glass, Key, Module};
 use crate::time::{Period, Resolution, Time};
 use ledger::Ledger;
 
@@ -61,6 +61,11 @@ pub struct Conditions {
 impl Conditions {
     fn name(&self, pins: Pins) -> String {
         pins.label(self.present)
+    }
+
+    /// Whether an interval as long as this limit fits between two samples.
+    fn can_hide(&self, key: Key) -> bool {
+        self.module.limit(key).is_some_and(|limit| self.resolution.uncertainty() > limit.time)
     }
 
     /// The data lines that the controller takes notice of in this strobe.

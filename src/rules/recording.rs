@@ -100,8 +100,6 @@ impl Recording {
         conditions: &Conditions,
         ledger: &mut Ledger,
     ) -> Option<BlindSpot> {
-        let can_hide =
-            |key| conditions.module.limit(key).is_some_and(|limit| conditions.resolution.uncertainty() > limit.time);
         let (narrow, wide) = (ledger.tally(Rule::Undersampled).failed, ledger.tally(Rule::Undersampled).passed);
         let mut failed = |rule| ledger.tally(rule).failed > 0;
         let is_out_of_step =
@@ -111,7 +109,7 @@ impl Recording {
             narrow > wide * 9 && is_out_of_step || narrow > wide && self.has_unstrobed_value && rests_on_every_strobe;
         // Where a whole cycle fits between samples, a run of short pulses can pass for one wide one.
         let are_merged = narrow > 1 && narrow * 5 > wide && (is_out_of_step || failed(Rule::AddressChange));
-        if can_hide(Key::EPulseWidth) && are_missed || can_hide(Key::ECycleTime) && are_merged {
+        if conditions.can_hide(Key::EPulseWidth) && are_missed || conditions.can_hide(Key::ECycleTime) && are_merged {
             Some(BlindSpot::Pulses)
         } else {
             (may_have_misread && rests_on_every_strobe).then_some(BlindSpot::LateData)

@@ -68,8 +68,13 @@ pub fn closest(capture: &Capture, settings: &Settings) -> Wiring {
     choose(capture, settings, &mut Vec::new()).ok().or_else(partial).unwrap_or_default()
 }
 
+/// The option that gives this wiring, ready to paste into a shell.
+pub fn map_option(wiring: &Wiring, header: &Header) -> String {
+    format!("--map {}", shell_quoted(&wiring.as_map(header)))
+}
+
 fn announced(wiring: Wiring, header: &Header, notices: &mut Vec<Notice>) -> Wiring {
-    let message = format!("the wiring was inferred from the traffic:\n--map {}", shell_quoted(&wiring.as_map(header)));
+    let message = format!("the wiring was inferred from the traffic:\n{}", map_option(&wiring, header));
     notices.push(Notice::note("inferred-wiring", message));
     wiring
 }
@@ -78,15 +83,15 @@ fn missing_pins(header: &Header, closest: &Wiring, required: Pins, inferred: Opt
     let missing = required & !closest.pins();
     let signals = listed(header.signals.iter().map(|signal| header.label(signal)), 12);
     let error = Error::new(format!("no signal is named like {}; the file has {signals}", missing.label(Pins::NONE)));
-    let map = |wiring: &Wiring| shell_quoted(&wiring.as_map(header));
+
     match inferred {
         Some((wiring, true)) => error.help(format!(
-            "the traffic makes sense with this wiring; paste it, or pass --map auto:\n--map {}",
-            map(&wiring)
+            "the traffic makes sense with this wiring; paste it, or pass --map auto:\n{}",
+            map_option(&wiring, header)
         )),
         Some((wiring, false)) => error.help(format!(
-            "the traffic does not settle the wiring; check this best guess against the probes:\n--map {}",
-            map(&wiring)
+            "the traffic does not settle the wiring; check this best guess against the probes:\n{}",
+            map_option(&wiring, header)
         )),
         None => {
             let example: Vec<String> = missing.iter().map(|pin| format!("{}=SIGNAL", pin.key(Pins::NONE))).collect();
@@ -201,8 +206,7 @@ fn pick_serial(capture: &Capture, named: &[Candidate]) -> Result<Wiring> {
 }
 
 fn ambiguous(header: &Header, wirings: impl Iterator<Item = Wiring>) -> Error {
-    let maps: Vec<String> =
-        wirings.take(6).map(|wiring| format!("--map {}", shell_quoted(&wiring.as_map(header)))).collect();
+    let maps: Vec<String> = wirings.take(6).map(|wiring| map_option(&wiring, header)).collect();
     Error::new("the pins are ambiguous: more than one set of signals could be the display's")
         .help(format!("choose one:\n{}", maps.join("\n")))
 }
@@ -303,8 +307,8 @@ pub fn crossed_probes(capture: &Capture, wiring: &Wiring, opening: &Opening) -> 
     };
     let message = format!(
         "the traffic decodes to nonsense as named, and to sense with {change}. Either the wires to the \
-         display are crossed, or the probes are; for the probes, pass:\n--map {}",
-        shell_quoted(&better.as_map(header))
+         display are crossed, or the probes are; for the probes, pass:\n{}",
+        map_option(&better, header)
     );
     Some(Notice::warning("crossed-probes", message))
 }

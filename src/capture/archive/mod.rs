@@ -67,8 +67,8 @@ fn probes(format: &str, description: &Properties) -> Result<(Header, Vec<usize>)
     let mut header = Header::new(format, Clock::counting(period));
     let mut probes: Vec<(usize, &str)> =
         description.iter().filter_map(|(key, name)| Some((key.strip_prefix("probe")?.parse().ok()?, name))).collect();
-    if probes.len() > 512 {
-        return Err(limits::exceeded("the number of channels", 512));
+    if probes.len() > limits::SESSION_CHANNELS {
+        return Err(limits::exceeded("the number of channels", limits::SESSION_CHANNELS));
     }
     probes.sort_by_key(|&(number, _)| number);
     for (net, (_, name)) in probes.iter().enumerate() {

@@ -91,7 +91,7 @@ fn margins(report: &Report) -> String {
             .map(|period| format!(" <small>needs {}</small>", Period::of(period)))
             .unwrap_or_default();
         let (Tally { passed, failed, unresolved, .. }, [limit, worst, margin]) = (tally, tally.figures());
-        let name = format!("{}{}", tally.rule.id(), if tally.level == Level::Allow { " (allowed)" } else { "" });
+        let name = tally.title();
         _ = writeln!(
             html,
             "<tr class=\"{class}\"><th scope=\"row\">{name}<td class=\"bar\">{bar}<td>{limit}<td>{worst}<td>{margin}<td>{passed}<td>{failed}<td>{unresolved}{rate}"
