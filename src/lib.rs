@@ -18,6 +18,9 @@
 //!
 //! With the feature `embedded-hal`, a test needs no capture: `Recorder` stands in for the driver's pins and buses.
 
+// Without the command, what only it calls is unused. The default build still reports dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 // A tour. Data moves left to right, and a stage imports only from its left and from the leaves:
 //
 //     capture -> transport -> bus -> controller -> rules -> verdict -> report

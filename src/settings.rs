@@ -119,7 +119,6 @@ impl Settings {
         "shows",
     ];
 
-    #[cfg(feature = "cli")]
     pub fn of_module(name: &str, vdd: Option<Volts>) -> Self {
         Self {
             module: Some((name.to_owned(), PathBuf::new())),
@@ -185,7 +184,6 @@ impl Settings {
     }
 
     /// These settings, with `newer` on top.
-    #[cfg(any(feature = "cli", test))]
     pub fn overlaid(&self, newer: &Self) -> Self {
         let mut map = self.map.clone();
         map.overlay(&newer.map);

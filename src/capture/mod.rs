@@ -11,12 +11,10 @@ mod fst;
 mod gzip;
 mod header;
 mod limits;
-#[cfg(feature = "cli")]
 mod raw;
 mod saleae;
 mod samples;
 mod source;
-#[cfg(feature = "cli")]
 mod stream;
 #[cfg(test)]
 mod tests;
@@ -26,14 +24,10 @@ mod window;
 use std::ops::ControlFlow;
 
 pub use excerpts::Mark;
-#[cfg(feature = "cli")]
 pub use fst::EXPECTS_PANIC;
 pub use header::{Clock, Header, Kind, Net, Sampling, Signal};
-#[cfg(feature = "cli")]
 pub use raw::RawInput;
-#[cfg(feature = "cli")]
 pub use saleae::is_saleae_export;
-#[cfg(feature = "cli")]
 pub use source::Progress;
 pub use source::Source;
 
@@ -130,7 +124,6 @@ enum Format {
     SaleaeExport(saleae::Export),
     SaleaeSession(saleae::Session),
     Fst(fst::Fst),
-    #[cfg(feature = "cli")]
     Raw(raw::Raw),
 }
 
@@ -176,7 +169,6 @@ impl Capture {
             Format::SaleaeExport(export) => export.read(source, &mut sink),
             Format::SaleaeSession(session) => session.read(source, &mut sink),
             Format::Fst(fst) => fst.read(source, &self.header, &mut sink),
-            #[cfg(feature = "cli")]
             Format::Raw(raw) => raw.read(&mut source.bytes(), &mut sink),
         };
         ending.map_err(|error| excerpts::illustrate(source, error))

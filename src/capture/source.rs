@@ -85,14 +85,9 @@ pub struct Progress {
     pub total: AtomicU64,
 
     /// `None` for a pipe or a folder.
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only the command shows it")
-    )]
     pub length: Option<u64>,
 }
 
-#[cfg(feature = "cli")]
 impl Progress {
     pub fn position(&self) -> u64 {
         self.position.load(Relaxed)
@@ -148,7 +143,6 @@ impl Source {
         Ok(Self::stored(name, Box::new(storage), length))
     }
 
-    #[cfg(feature = "cli")]
     pub fn in_memory(name: &str, bytes: Vec<u8>) -> Self {
         let length = bytes.len() as u64;
         Self::stored(name, Box::new(io::Cursor::new(bytes)), length)

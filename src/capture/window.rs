@@ -121,7 +121,6 @@ impl Window {
     }
 
     /// A window over `source`, and then over the `rest` of the stream that it is the opening of.
-    #[cfg(feature = "cli")]
     pub fn live(source: &Source, rest: Box<dyn Read>, encoding: Encoding) -> Self {
         Self {
             reader: encoding.decoded(Box::new(source.bytes().chain(rest))),

@@ -8,11 +8,11 @@ use clap::{Args, ValueEnum};
 use super::options::Input;
 use super::output;
 use super::output::written;
+use crate::cli::render::records::{Records, Syntax};
+use crate::cli::render::vcd::Dump;
 use crate::engine::Decoded;
 use crate::error::{Error, Result};
-use crate::report::records::{Records, Syntax};
 use crate::report::transcript::{Polls, Text};
-use crate::report::vcd::Dump;
 use crate::session::Session;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -8,10 +8,10 @@ use clap_complete::Shell;
 
 use super::output::{unwritable, written};
 use super::{Cli, output};
+use crate::cli::render::{manual, modules};
 use crate::datasheet::Module;
 use crate::error::Result;
 use crate::literal;
-use crate::report::{manual, modules};
 use crate::rules::Rule;
 use crate::settings::Settings;
 use crate::volts::Volts;

@@ -9,6 +9,7 @@ mod output;
 mod parallel;
 mod progress;
 mod project;
+mod render;
 mod report;
 mod screen;
 mod signals;

@@ -7,9 +7,9 @@ use clap::Args;
 use super::options::Input;
 use super::output;
 use super::output::written;
+use crate::cli::render::html;
+use crate::cli::render::html::Gallery;
 use crate::error::Result;
-use crate::report::html;
-use crate::report::html::Gallery;
 
 /// Write a self-contained HTML page, to attach to a CI run or a bug report
 #[derive(Args)]

@@ -8,8 +8,9 @@ use clap::{Args, ValueEnum};
 use super::options::paths;
 use super::progress::Meter;
 use super::{output, parallel};
+use crate::cli::render::{junit, lines, sarif};
 use crate::error::{Error, Result};
-use crate::report::{Theme, human, json, junit, lines, sarif};
+use crate::report::{Theme, human, json};
 use crate::rules::Finding;
 
 use crate::verdict::{Annotation, Outcome, Report, Verdict};

@@ -4,7 +4,6 @@
 //! what was meant.
 
 mod decoder;
-#[cfg(feature = "cli")]
 pub mod frames;
 mod instruction;
 mod interface;

@@ -145,7 +145,6 @@ impl Screen {
     }
 
     /// Whether the two could not be told apart by looking at the glass.
-    #[cfg(feature = "cli")]
     pub fn looks_like(&self, other: &Self) -> bool {
         let mut pairs = self.rows.iter().flatten().zip(other.rows.iter().flatten());
         pairs.all(|(a, b)| a == b || !a.is_lit && !b.is_lit)

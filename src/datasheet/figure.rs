@@ -142,12 +142,10 @@ impl Key {
         (Self::Vih, "vih", "lowest input that reads as high"),
     ];
 
-    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
     }
 
-    #[cfg(feature = "cli")]
     pub fn meaning(self) -> &'static str {
         Self::ALL[self as usize].2
     }

@@ -234,10 +234,6 @@ pub struct Glass {
     pub layout: Layout,
     pub size_is_known: bool,
     pub rom: Rom,
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only the command draws")
-    )]
     pub colours: Colours,
     pub icons: Option<Icons>,
 }

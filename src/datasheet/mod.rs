@@ -27,10 +27,6 @@ const LOW_VOLTAGE: Volts = Volts::millis(4_500);
 #[derive(Clone, Debug)]
 pub struct Module {
     pub name: String,
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only the command lists it")
-    )]
     pub description: String,
     pub vdd: Volts,
     /// `None` for a bare controller whose size was not given.
@@ -118,7 +114,6 @@ impl Module {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn built_in() -> impl Iterator<Item = Result<Self>> {
         profile::BUILT_IN
             .iter()
@@ -131,7 +126,6 @@ impl Module {
         self.layout = Some(layout);
     }
 
-    #[cfg(feature = "cli")]
     pub fn figures(&self) -> impl Iterator<Item = (Key, &Figure)> {
         self.figures.iter().map(|(&key, figure)| (key, figure))
     }

@@ -84,7 +84,6 @@ impl<L: Listener> Engine<L> {
 
     /// What [`Self::finish`] would give now, while the engine goes on. `open` is the latest timestamp as it stands,
     /// which counts only where no stage would have to take it for good.
-    #[cfg(feature = "cli")]
     pub fn so_far(&self, open: &Changes, end: Option<Instant>) -> (L, Decoded)
     where
         L: Clone,

@@ -9,7 +9,6 @@ use miette::{
 };
 
 use super::Theme;
-#[cfg(feature = "cli")]
 use crate::error::Error;
 use crate::rules::{Finding, Level};
 use crate::span::Excerpt;
@@ -246,7 +245,6 @@ pub fn excerpts(finding: &Finding, path: &str, theme: Theme) -> String {
     shown.render(theme)
 }
 
-#[cfg(feature = "cli")]
 pub fn error(error: &Error, theme: Theme) -> String {
     let details = error.details();
     let code = Some(

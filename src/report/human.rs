@@ -233,7 +233,6 @@ fn effects(cause: Rule, groups: &[Group<'_>], theme: Theme) -> String {
 }
 
 /// A finding with no place in the traffic: a notice, or one of the gate's own.
-#[cfg(feature = "cli")]
 pub fn general(finding: &Finding, theme: Theme) -> String {
     theme.hanging(
         &heading(finding),

@@ -32,7 +32,6 @@ struct Capture<'a> {
     findings: Vec<Found<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     expected: Vec<&'static str>,
-    #[cfg(feature = "cli")]
     #[serde(skip_serializing_if = "Option::is_none")]
     snapshot: Option<crate::verdict::Snapshot>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -231,7 +230,6 @@ impl<'a> Capture<'a> {
             rules: report.into_iter().flat_map(counts).collect(),
             findings: report.into_iter().flat_map(found).collect(),
             expected: outcome.expected.iter().map(|rule| rule.id()).collect(),
-            #[cfg(feature = "cli")]
             snapshot: outcome.snapshot,
             problems: unshown
                 .chain(outcome.problems())

@@ -1,4 +1,4 @@
-//! Renderers, one to a file. None of them judges anything.
+//! The renderers that the library and the command share, one to a file. None of them judges anything.
 
 pub mod describe;
 pub mod diagnostic;
@@ -10,34 +10,7 @@ pub mod snapshot;
 mod summary;
 mod table;
 pub mod transcript;
-mod waveform;
-
-#[cfg(feature = "cli")]
-pub mod clip;
-#[cfg(feature = "cli")]
-pub mod gate;
-#[cfg(feature = "cli")]
-pub mod html;
-#[cfg(feature = "cli")]
-pub mod junit;
-#[cfg(feature = "cli")]
-pub mod lines;
-#[cfg(feature = "cli")]
-pub mod live;
-#[cfg(feature = "cli")]
-pub mod manual;
-#[cfg(feature = "cli")]
-pub mod modules;
-#[cfg(feature = "cli")]
-pub mod picture;
-#[cfg(feature = "cli")]
-pub mod records;
-#[cfg(feature = "cli")]
-pub mod sarif;
-#[cfg(feature = "cli")]
-pub mod signals;
-#[cfg(feature = "cli")]
-pub mod vcd;
+pub mod waveform;
 
 use std::fmt::Display;
 
@@ -82,7 +55,6 @@ impl Theme {
     }
 
     /// Rows in [`columns`] under a dim heading, ending in a newline.
-    #[cfg(feature = "cli")]
     pub fn table(
         self,
         heading: &[&str],

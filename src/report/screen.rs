@@ -53,7 +53,6 @@ pub fn text(screen: &Screen) -> String {
 }
 
 /// What `screen --format json` prints of one screen.
-#[cfg(feature = "cli")]
 #[derive(serde::Serialize)]
 struct Json<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,7 +66,6 @@ struct Json<'a> {
     icons: Option<Vec<&'a str>>,
 }
 
-#[cfg(feature = "cli")]
 #[derive(serde::Serialize)]
 struct Cursor {
     row: usize,
@@ -77,7 +75,6 @@ struct Cursor {
 }
 
 /// One line. Only a frame has a time.
-#[cfg(feature = "cli")]
 pub fn json(screen: &Screen, time: Option<crate::time::Time>) -> String {
     let cursor = screen.cursor().map(|(row, column)| Cursor {
         row: row + 1,

@@ -27,7 +27,6 @@ pub fn compose(transcript: &str, screen: &Screen) -> String {
 }
 
 /// Splits a snapshot into what comes before its screen, and the screen.
-#[cfg(feature = "cli")]
 pub fn split(snapshot: &str) -> (&str, &str) {
     snapshot.rsplit_once(SCREEN).unwrap_or((snapshot, ""))
 }

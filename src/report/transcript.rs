@@ -17,7 +17,6 @@ use crate::time::{Instant, Period, divide_rounding};
 /// What becomes of status reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Polls {
-    #[cfg(feature = "cli")]
     Each,
     Folded,
     /// For snapshots, which leave out all that depends on the recording: stray strobes too.
@@ -27,7 +26,6 @@ pub enum Polls {
 /// One line of the transcript.
 pub struct Row {
     pub start: Instant,
-    #[cfg(feature = "cli")]
     pub end: Instant,
     pub controller: Option<usize>,
     /// The byte in hex, for a single instruction.
@@ -125,7 +123,6 @@ impl<A> Folder<A> {
         };
         Row {
             start: transfer.first.time,
-            #[cfg(feature = "cli")]
             end: transfer.last.time,
             controller: Some(transfer.controller),
             code: transfer.word.hex(),
@@ -159,7 +156,6 @@ impl<A> Folder<A> {
         self.flush();
         let row = Row {
             start: edge.time,
-            #[cfg(feature = "cli")]
             end: edge.time,
             controller: None,
             code: String::new(),
@@ -280,7 +276,6 @@ impl<A> Run<A> {
         }
         let row = Row {
             start: passage.first.first.time,
-            #[cfg(feature = "cli")]
             end: passage.end,
             controller: Some(passage.first.controller),
             code: String::new(),

@@ -5,10 +5,6 @@ use crate::pins::{Pin, Pins};
 use crate::plan::Plan;
 
 /// What a rule is called, what it needs, and its page of the manual.
-#[cfg_attr(
-    not(feature = "cli"),
-    expect(dead_code, reason = "only the command prints the pages")
-)]
 pub struct Facts {
     pub id: &'static str,
     pub level: Level,

@@ -10,7 +10,6 @@ use crate::verdict;
 use crate::verdict::{Report, Subject};
 
 impl Session {
-    #[cfg(feature = "cli")]
     pub fn check(&mut self) -> Result<Report> {
         self.check_with(|_, _| ()).map(|(report, ())| report)
     }
@@ -39,7 +38,6 @@ impl Session {
     }
 
     /// The findings without their excerpts, even for a capture too poor to be given a verdict.
-    #[cfg(feature = "cli")]
     pub fn examine(&mut self) -> Result<Report> {
         let (report, ()) = self.apply_rules(|_, _| ())?;
         self.require_strobes(&report.decoded, report.decoded.strobes)

@@ -2,7 +2,6 @@
 
 mod check;
 mod intake;
-#[cfg(feature = "cli")]
 pub mod live;
 mod read_ahead;
 mod refusal;
@@ -13,7 +12,6 @@ use crate::capture::{Capture, Ending, Source};
 use crate::controller::{Controller, Listener};
 use crate::datasheet::Module;
 use crate::engine::{Decoded, Engine};
-#[cfg(feature = "cli")]
 use crate::error::Error;
 use crate::error::Result;
 use crate::plan::{Plan, Settled};
@@ -53,7 +51,6 @@ impl Session {
     }
 
     /// The plan, for which the opening is read if nothing has been yet.
-    #[cfg(feature = "cli")]
     pub fn plan(&self) -> Result<&Plan> {
         if let Some(surveyed) = self.surveyed.get() {
             return Ok(&surveyed.plan);
@@ -66,7 +63,6 @@ impl Session {
     }
 
     /// Decodes the capture for a listener, which is made once the opening has settled the plan.
-    #[cfg(feature = "cli")]
     pub fn run<L: Listener>(
         &self,
         listener: impl FnOnce(&Plan, &[Controller; 2]) -> L,
@@ -85,7 +81,6 @@ impl Session {
     }
 
     /// Like [`Self::run`], for commands that show the traffic rather than judge it.
-    #[cfg(feature = "cli")]
     pub fn show<L: Listener>(
         &self,
         listener: impl FnOnce(&Plan, &[Controller; 2]) -> L,

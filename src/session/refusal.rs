@@ -1,6 +1,5 @@
 //! Captures that can be read, but not judged.
 
-#[cfg(feature = "cli")]
 use super::Session;
 use crate::capture::Header;
 use crate::engine::Decoded;
@@ -9,7 +8,6 @@ use crate::pins::Pin;
 use crate::rules::{BlindSpot, Rule};
 use crate::verdict::Report;
 
-#[cfg(feature = "cli")]
 impl Session {
     /// Refuses a capture in which nothing reaches a controller.
     pub fn require_strobes(&self, decoded: &Decoded, count: u64) -> Result<()> {

@@ -118,7 +118,6 @@ pub fn notice(plan: &Plan, header: &Header) -> Option<Finding> {
     })
 }
 
-#[cfg(feature = "cli")]
 impl super::Surveyed {
     /// What the rules make of the order of the data lines, for commands that run no rules.
     pub fn crossed_data_lines(&self) -> Option<Finding> {

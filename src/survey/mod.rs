@@ -3,7 +3,6 @@
 //!
 //! The [`Survey`] is a sink. It keeps what it reads in a bounded [`Backlog`], from which the check then starts.
 
-#[cfg(feature = "cli")]
 pub mod activity;
 mod audition;
 mod backlog;
@@ -15,10 +14,8 @@ mod levels;
 mod listening;
 mod named;
 mod notices;
-#[cfg(feature = "cli")]
 mod provisional;
 mod serial;
-#[cfg(feature = "cli")]
 pub mod sketch;
 mod start;
 mod unnamed;
@@ -69,7 +66,6 @@ pub struct Surveyed {
     pub notices: Vec<Finding>,
     /// To go on checking a guessed grid with.
     pub grid: Grid,
-    #[cfg(feature = "cli")]
     pub opening: crate::controller::opening::Opening,
 }
 
@@ -210,7 +206,6 @@ impl<'a> Survey<'a> {
             plan,
             notices,
             grid: self.grid.clone(),
-            #[cfg(feature = "cli")]
             opening,
         })
     }

@@ -1,8 +1,6 @@
 //! Levels, order and the diagnosis: decided once, for every format.
 
-#[cfg(feature = "cli")]
 mod accept;
-#[cfg(feature = "cli")]
 mod annotations;
 mod baseline;
 mod causes;
@@ -18,15 +16,12 @@ use crate::plan::Plan;
 use crate::rules::{Checker, Family, Finding, Judgement, Label, Level, Rule, Tally};
 use crate::settings::Settings;
 use crate::time::Time;
-#[cfg(feature = "cli")]
 pub use annotations::Annotation;
-#[cfg(feature = "cli")]
 pub use baseline::Accepted;
 use baseline::Baseline;
 use glass::Footprint;
 pub use glass::Screens;
 pub use groups::{Detail, Group, Prominence};
-#[cfg(feature = "cli")]
 pub use outcome::Snapshot;
 pub use outcome::{Outcome, Verdict};
 pub use policy::Policy;

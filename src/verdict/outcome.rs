@@ -16,7 +16,6 @@ pub enum Verdict {
 /// How a trace stands to its snapshot.
 #[derive(Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
-#[cfg(feature = "cli")]
 pub enum Snapshot {
     Matches,
     Written,
@@ -31,7 +30,6 @@ pub struct Outcome {
     pub expected: Vec<Rule>,
     /// What the gate finds wrong, apart from the traffic. `None` outside `test`.
     pub problems: Option<Vec<Finding>>,
-    #[cfg(feature = "cli")]
     pub snapshot: Option<Snapshot>,
 }
 
@@ -42,7 +40,6 @@ impl Outcome {
             report,
             expected: Vec::new(),
             problems: None,
-            #[cfg(feature = "cli")]
             snapshot: None,
         }
     }
@@ -57,7 +54,6 @@ impl Outcome {
     }
 
     /// The findings to show a person, without those that the trace is meant to have or has accepted.
-    #[cfg(feature = "cli")]
     pub fn groups<'a>(&self, report: &'a Report, detail: super::Detail) -> Vec<super::Group<'a>> {
         report.groups_of(detail, |finding| {
             !self.expected.contains(&finding.rule) && !report.is_accepted(finding)
@@ -75,7 +71,6 @@ impl Outcome {
     }
 }
 
-#[cfg(feature = "cli")]
 impl Outcome {
     /// A trace of `test`, which must have exactly the `expected` errors, and besides them only what is `accepted`.
     pub fn tested(
@@ -109,7 +104,6 @@ impl Outcome {
     }
 }
 
-#[cfg(feature = "cli")]
 fn unmet(rule: Rule, report: &Report) -> Finding {
     let tally = report.judgement.tally(rule);
     let reason = match tally.skipped {

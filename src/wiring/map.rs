@@ -55,7 +55,6 @@ impl PinMap {
     }
 
     /// Lets `newer` override this map pin by pin. `auto` starts afresh.
-    #[cfg(feature = "cli")]
     pub fn overlay(&mut self, newer: &Self) {
         if newer.auto {
             self.signals.clear();

@@ -27,7 +27,6 @@ struct ChannelFile {
 }
 
 /// Whether `folder` holds a Saleae binary export, which is one capture in several files.
-#[cfg(feature = "cli")]
 pub fn is_saleae_export(folder: &Path) -> bool {
     channel_files(folder).is_ok_and(|files| !files.is_empty())
 }

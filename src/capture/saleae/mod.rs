@@ -6,7 +6,6 @@ mod runs;
 mod session;
 
 pub use export::Export;
-#[cfg(feature = "cli")]
 pub use export::is_saleae_export;
 pub use session::Session;
 

@@ -16,7 +16,7 @@ use super::options::{self, Shared};
 use super::output;
 use crate::capture::Source;
 use crate::error::{Error, Result};
-use crate::report::{self, Theme, human};
+use crate::report::{Theme, human};
 use crate::rules::{Finding, Rule};
 use crate::session::Session;
 use crate::session::live::{self, Clip, Followed, Request, Until};
@@ -200,7 +200,7 @@ impl Watch {
     ) -> Result<String> {
         let failed = |cause: io::Error| output::unwritable(path, &cause);
         let mut text = Vec::new();
-        report::clip::write(clip, &mut text).map_err(failed)?;
+        crate::cli::render::clip::write(clip, &mut text).map_err(failed)?;
         output::write_file(path, |file| file.write_all(&text).map_err(failed))?;
 
         let name = path.display().to_string();

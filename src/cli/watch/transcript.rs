@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use std::rc::Rc;
 
 use super::Format;
+use crate::cli::render::records::{Records, Syntax};
 use crate::controller::{Controller, Instruction, Listener, Transfer};
 use crate::pins::Levels;
 use crate::plan::Plan;
-use crate::report::records::{Records, Syntax};
 use crate::report::transcript::{Polls, Text};
 use crate::step::Edge;
 

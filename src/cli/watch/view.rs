@@ -12,10 +12,10 @@ use super::Format;
 use super::transcript::Transcript;
 use crate::capture::Flow;
 use crate::cli::output;
+use crate::cli::render::live;
 use crate::controller::{Controller, Listener, Transfer};
 use crate::pins::Levels;
 use crate::plan::Plan;
-use crate::report::live;
 use crate::session::live::{Audience, Standing};
 use crate::step::{Edge, Step};
 

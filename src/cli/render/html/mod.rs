@@ -11,9 +11,9 @@ use std::fmt::Write as _;
 
 pub use gallery::Gallery;
 
-use super::human::BEYOND_A_CAPTURE;
 use super::picture::Picture;
 use crate::controller::Screen;
+use crate::report::human::BEYOND_A_CAPTURE;
 use crate::rules::{Finding, Level};
 use crate::span::Excerpt;
 use crate::verdict::{Detail, Report, Screens};

@@ -1,6 +1,6 @@
 //! `lcdtrace explain`, and the rule reference in the docs, both from each rule's own facts.
 
-use super::Theme;
+use crate::report::Theme;
 use crate::rules::Rule;
 
 fn first_sentence(text: &str) -> &str {

@@ -1,6 +1,6 @@
 //! What `watch` shows while a stream goes on: a line for each finding, and the view for a terminal.
 
-use super::{Theme, human, json};
+use crate::report::{Theme, human, json};
 use crate::rules::{Finding, Level};
 use crate::session::live::Standing;
 use crate::text::counted;

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
 
-use super::describe;
 use crate::capture::Flow;
 use crate::controller::{Controller, Instruction, Listener, Transfer};
 use crate::datasheet::Rom;
 use crate::pins::{Level, Levels, Pin, Pins};
+use crate::report::describe;
 use crate::rules;
 use crate::rules::Finding;
 use crate::step::Step;

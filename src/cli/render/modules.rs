@@ -1,7 +1,7 @@
 //! `lcdtrace modules`: the built-in modules, and one module's limits with their sources.
 
-use super::Theme;
 use crate::datasheet::Module;
+use crate::report::Theme;
 
 pub fn list(modules: &[Module], theme: Theme) -> String {
     let row = |module: &Module| {

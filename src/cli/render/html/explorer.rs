@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::gallery::{FIRST_ROWS, Kept, LAST_ROWS, Transcript};
 use super::{diagram, escape};
+use crate::cli::render::picture::{cell_dots, palette};
 use crate::controller::Screen;
 use crate::pins::Pins;
-use crate::report::picture::{cell_dots, palette};
 use crate::report::transcript::timestamp;
 use crate::rules::Finding;
 use crate::text::counted;

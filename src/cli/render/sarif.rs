@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::json::pretty;
 use super::lines::ACCEPTED;
+use crate::report::json::pretty;
 use crate::rules::{Finding, Level, Rule};
 use crate::span::Excerpt;
 use crate::verdict::{Annotation, Outcome};

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::{Theme, human, json};
 use crate::capture::{Capture, Kind, Signal};
 use crate::error::Error;
+use crate::report::{Theme, human, json};
 use crate::rules::Finding;
 use crate::survey::activity::Overview;
 use crate::time::{Origin, Period, Resolution, Time};

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::io::{self, Write};
 
-use super::describe;
 use crate::capture::Flow;
 use crate::controller::{Controller, Counter, Instruction, Listener, Transfer};
 use crate::datasheet::Rom;
 use crate::plan::Plan;
+use crate::report::describe;
 use crate::step::Step;
 use crate::time::Period;
 

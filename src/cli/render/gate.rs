@@ -1,6 +1,6 @@
 //! One trace of `lcdtrace test`, for a person: a line if all is well, and else what is wrong with it.
 
-use super::{Theme, human};
+use crate::report::{Theme, human};
 use crate::rules::Level;
 use crate::verdict::{Detail, Outcome, Report, Snapshot, Verdict};
 
