@@ -1,6 +1,6 @@
 //! The glass at one time, and each screen that it shows in turn.
 
-use super::watch::Watch;
+use super::tracker::ScreenTracker;
 use super::{Controller, Instruction, Listener, Screen, Transfer};
 use crate::capture::Flow;
 use crate::plan::Plan;
@@ -40,7 +40,7 @@ impl Listener for At {
 
 /// Gives out each screen that stays for `settle`, stands just before a Clear or a power-off, or is the last.
 pub struct Frames<F> {
-    watch: Watch,
+    tracker: ScreenTracker,
     tick: Period,
     settle: Ticks,
     /// What is on the glass, and since when. No time means since the start.
@@ -53,7 +53,7 @@ pub struct Frames<F> {
 impl<F: FnMut(Time, &Screen) -> Flow> Frames<F> {
     pub fn new(plan: &Plan, controllers: &[Controller; 2], settle: Time, emit: F) -> Self {
         Self {
-            watch: Watch::new(plan, controllers),
+            tracker: ScreenTracker::new(plan, controllers),
             tick: plan.tick,
             settle: plan.tick.ticks(settle),
             current: (Screen::of(&plan.glass, controllers), None),
@@ -64,7 +64,7 @@ impl<F: FnMut(Time, &Screen) -> Flow> Frames<F> {
     }
 
     fn follow(&mut self, time: Instant, wipes: bool, controllers: &[Controller; 2]) {
-        let Some(screen) = self.watch.fresh(controllers) else {
+        let Some(screen) = self.tracker.fresh(controllers) else {
             return;
         };
         if screen.looks_like(&self.current.0) {

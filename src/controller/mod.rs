@@ -17,9 +17,9 @@ mod run;
 mod screen;
 mod second_table;
 mod state;
+pub mod tracker;
 mod usage;
 mod wake_ups;
-pub mod watch;
 
 pub use decoder::Decoder;
 pub use instruction::Instruction;

@@ -110,7 +110,7 @@ impl Opening {
     }
 
     pub fn take(&mut self, changes: &Changes) {
-        for (steps, event) in changes.stretches() {
+        for (steps, event) in changes.segments() {
             self.feed(steps);
             if let Some(Event::Gap(_)) = event {
                 self.close();

@@ -164,7 +164,7 @@ impl<L: Listener> Downstream<L> {
     }
 
     fn decode(&mut self, changes: &Changes) -> Flow {
-        for (steps, event) in changes.stretches() {
+        for (steps, event) in changes.segments() {
             self.follow(steps);
             if let Some(event) = event {
                 self.strobes_of_no_width += u64::from(matches!(

@@ -79,7 +79,7 @@ impl Changes {
 
     /// Visits the steps and the events in the order in which they happen.
     pub fn for_each(&self, mut visit: impl FnMut(Change<'_>)) {
-        for (steps, event) in self.stretches() {
+        for (steps, event) in self.segments() {
             steps.iter().for_each(|step| visit(Change::Step(step)));
             if let Some(event) = event {
                 visit(Change::Event(event));
@@ -88,7 +88,7 @@ impl Changes {
     }
 
     /// The steps up to each event with that event, and then the steps that remain.
-    pub fn stretches(&self) -> impl Iterator<Item = (&[Step], Option<&Event>)> {
+    pub fn segments(&self) -> impl Iterator<Item = (&[Step], Option<&Event>)> {
         let events = self
             .events
             .iter()

@@ -2,7 +2,7 @@
 
 use super::Traits;
 use super::expander::{Activity, Chip, Expander, Outputs};
-use super::serial::{Frame, Hearer, Link, Mark, Payload};
+use super::serial::{Frame, FrameSink, Link, Mark, Payload};
 use crate::pins::{Levels, Pin};
 use crate::step::Step;
 
@@ -64,7 +64,7 @@ impl Shifter {
 
 impl Link for Shifter {
     #[inline]
-    fn step(&mut self, step: &Step, hearer: &mut impl Hearer) {
+    fn step(&mut self, step: &Step, sink: &mut impl FrameSink) {
         let Some(before) = self.levels.replace(step.levels) else {
             return;
         };
@@ -74,7 +74,7 @@ impl Link for Shifter {
             if moving.has(clock)
                 && let Some(from) = edge.replace(Mark::of(step))
             {
-                hearer.clock_level(from, Mark::of(step));
+                sink.clock_level(from, Mark::of(step));
             }
         }
         // Changes in one sample are taken in a driver's order: data, then the clock, then the latch.
@@ -83,7 +83,7 @@ impl Link for Shifter {
             self.count = 16.min(self.count + 1);
         }
         if rising.has(Pin::LATCH) {
-            hearer.frame(&Frame {
+            sink.frame(&Frame {
                 address: None,
                 payload: Payload::Latched {
                     bits: self.bits,
@@ -97,7 +97,7 @@ impl Link for Shifter {
         }
     }
 
-    fn break_off(&mut self, _: &mut impl Hearer) {
+    fn break_off(&mut self, _: &mut impl FrameSink) {
         *self = Self::default();
     }
 }

@@ -1,6 +1,6 @@
 //! Bytes from SCL and SDA.
 
-use super::serial::{Frame, Hearer, Link, Mark, Payload};
+use super::serial::{Frame, FrameSink, Link, Mark, Payload};
 use crate::pins::Pin;
 use crate::step::Step;
 use crate::time::{Instant, Period, Ticks, Time};
@@ -47,9 +47,8 @@ impl I2c {
     }
 
     #[inline]
-    fn accept_older(&mut self, hearer: &mut impl Hearer) {
-        self.protocol
-            .change(self.older.lines, self.older.at, hearer);
+    fn accept_older(&mut self, sink: &mut impl FrameSink) {
+        self.protocol.change(self.older.lines, self.older.at, sink);
         self.older = self.newer;
         self.newer.lines = 0;
     }
@@ -57,7 +56,7 @@ impl I2c {
 
 impl Link for I2c {
     #[inline]
-    fn step(&mut self, step: &Step, hearer: &mut impl Hearer) {
+    fn step(&mut self, step: &Step, sink: &mut impl FrameSink) {
         // The lines are open-drain: whatever is not pulled low is high.
         let pulled = step.levels.low();
         let high = u8::from(!pulled.has(Pin::SCL)) * SCL + u8::from(!pulled.has(Pin::SDA)) * SDA;
@@ -66,7 +65,7 @@ impl Link for I2c {
             return;
         };
         while self.older.lines != 0 && step.time - self.older.at.time >= self.shortest {
-            self.accept_older(hearer);
+            self.accept_older(sink);
         }
 
         let changed = high ^ was_high;
@@ -89,9 +88,9 @@ impl Link for I2c {
         self.newer = left.next().unwrap_or_default();
     }
 
-    fn break_off(&mut self, hearer: &mut impl Hearer) {
+    fn break_off(&mut self, sink: &mut impl FrameSink) {
         while self.older.lines != 0 {
-            self.accept_older(hearer);
+            self.accept_older(sink);
         }
         self.probed = None;
         self.protocol = Protocol::default();
@@ -121,7 +120,7 @@ struct Protocol {
 
 impl Protocol {
     #[inline]
-    fn change(&mut self, lines: u8, at: Mark, hearer: &mut impl Hearer) {
+    fn change(&mut self, lines: u8, at: Mark, sink: &mut impl FrameSink) {
         self.high ^= lines;
         let scl = self.high & SCL != 0;
         let sda = self.high & SDA != 0;
@@ -134,14 +133,14 @@ impl Protocol {
             return;
         }
         if let Some(from) = self.clock_edge.replace(at) {
-            hearer.clock_level(from, at);
+            sink.clock_level(from, at);
         }
         if !scl {
             return;
         }
         if self.count == 8 {
             self.count = 0;
-            self.acknowledge(!sda, at, hearer);
+            self.acknowledge(!sda, at, sink);
             return;
         }
         if self.count == 0 {
@@ -151,7 +150,7 @@ impl Protocol {
         self.count += 1;
     }
 
-    fn acknowledge(&mut self, is_acknowledged: bool, at: Mark, hearer: &mut impl Hearer) {
+    fn acknowledge(&mut self, is_acknowledged: bool, at: Mark, sink: &mut impl FrameSink) {
         let (address, payload) = match self.phase {
             Phase::Idle => return,
             Phase::Address => (self.bits >> 1, Payload::Address),
@@ -164,7 +163,7 @@ impl Protocol {
             Phase::Address => Phase::Writing(address),
             phase => phase,
         };
-        hearer.frame(&Frame {
+        sink.frame(&Frame {
             address: Some(address),
             payload,
             is_acknowledged: is_acknowledged || matches!(payload, Payload::Read(_)),

@@ -51,7 +51,7 @@ impl Frame {
 }
 
 /// Receives what a link makes of its lines.
-pub trait Hearer {
+pub trait FrameSink {
     fn frame(&mut self, frame: &Frame);
     /// A clock has held a level from one edge to the next.
     fn clock_level(&mut self, from: Mark, to: Mark);
@@ -79,10 +79,10 @@ impl Mark {
 
 /// The lines of a serial bus.
 pub trait Link {
-    fn step(&mut self, step: &Step, hearer: &mut impl Hearer);
+    fn step(&mut self, step: &Step, sink: &mut impl FrameSink);
 
     /// Gives out what was held back, and takes the next step as the first.
-    fn break_off(&mut self, hearer: &mut impl Hearer);
+    fn break_off(&mut self, sink: &mut impl FrameSink);
 }
 
 /// The chip at the far end of a link.
@@ -245,7 +245,7 @@ impl Delivery<'_> {
     }
 }
 
-impl Hearer for Delivery<'_> {
+impl FrameSink for Delivery<'_> {
     fn frame(&mut self, frame: &Frame) {
         self.receiver.take(frame, self.output);
     }
@@ -275,7 +275,7 @@ impl<L: Link> Stage for Serial<L> {
             one_sample: &mut self.one_sample,
             output,
         };
-        for (steps, event) in input.stretches() {
+        for (steps, event) in input.segments() {
             for step in steps {
                 if delivery.receiver.supply != Some(step.levels.get(Pin::VDD)) {
                     // No byte survives the supply coming or going.

@@ -99,7 +99,7 @@ impl Writer<'_> {
     fn batch(&mut self, batch: &Changes, start: Option<Instant>) -> io::Result<()> {
         let mut voltages = batch.voltages.iter().peekable();
         let mut index = 0;
-        for (steps, event) in batch.stretches() {
+        for (steps, event) in batch.segments() {
             for step in steps {
                 if Some(step.time) >= start {
                     self.step(step)?;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::time::Ticks;
-use crate::transport::serial::{Frame, Hearer, Mark, Payload};
+use crate::transport::serial::{Frame, FrameSink, Mark, Payload};
 
 /// An initialisation and some text, even from a driver that reads and writes the port for each pin.
 const MOST_FRAMES: usize = 4_000;
@@ -90,7 +90,7 @@ impl Log {
     }
 }
 
-impl Hearer for Log {
+impl FrameSink for Log {
     fn frame(&mut self, frame: &Frame) {
         self.frames += 1;
         let conversation = self.conversations.entry(frame.address).or_default();

@@ -159,7 +159,7 @@ impl SerialTraffic {
     }
 
     pub fn take(&mut self, changes: &Changes) {
-        for (steps, event) in changes.stretches() {
+        for (steps, event) in changes.segments() {
             steps.iter().for_each(|step| self.step(step));
             if let Some(Event::Gap(_)) = event {
                 self.break_off();

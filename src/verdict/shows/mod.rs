@@ -9,7 +9,7 @@ mod wires;
 
 use std::collections::VecDeque;
 
-use crate::controller::{Controller, Instruction, Listener, Screen, Transfer, watch};
+use crate::controller::{Controller, Instruction, Listener, Screen, Transfer, tracker};
 use crate::datasheet::Glass;
 use crate::pins::Pins;
 use crate::plan::Plan;
@@ -35,7 +35,7 @@ struct Search {
 pub struct Shows {
     glass: Glass,
     decodes: bool,
-    watch: watch::Shows,
+    tracker: tracker::Shows,
     found: u64,
     missing: Vec<Search>,
     revisions: [u64; 2],
@@ -66,7 +66,7 @@ impl Shows {
         Self {
             glass: plan.glass.clone(),
             decodes: !plan.timing_only,
-            watch: watch::Shows::new(plan, controllers, &texts),
+            tracker: tracker::Shows::new(plan, controllers, &texts),
             found: 0,
             missing,
             revisions: revisions(controllers),
@@ -110,10 +110,10 @@ impl Shows {
         if self.revisions != revisions(controllers) {
             self.revisions = revisions(controllers);
             self.unread = Some((controllers.clone(), *transfer));
-            self.watch.transfer(transfer, controllers);
+            self.tracker.transfer(transfer, controllers);
             let before = self.missing.len();
             self.missing
-                .retain(|search| self.watch.missing.contains(&search.text));
+                .retain(|search| self.tracker.missing.contains(&search.text));
             self.found += (before - self.missing.len()) as u64;
         }
     }

@@ -6,12 +6,12 @@ use crate::plan::Plan;
 
 /// Draws the glass again only when a controller says that it may have changed.
 #[derive(Clone)]
-pub struct Watch {
+pub struct ScreenTracker {
     glass: Glass,
     revisions: [u64; 2],
 }
 
-impl Watch {
+impl ScreenTracker {
     pub fn new(plan: &Plan, controllers: &[Controller; 2]) -> Self {
         Self {
             glass: plan.glass.clone(),
@@ -33,14 +33,14 @@ impl Watch {
 /// Looks out for texts on the glass.
 #[derive(Clone)]
 pub struct Shows {
-    watch: Watch,
+    tracker: ScreenTracker,
     pub missing: Vec<String>,
 }
 
 impl Shows {
     pub fn new(plan: &Plan, controllers: &[Controller; 2], texts: &[String]) -> Self {
         Self {
-            watch: Watch::new(plan, controllers),
+            tracker: ScreenTracker::new(plan, controllers),
             missing: texts.to_vec(),
         }
     }
@@ -49,7 +49,7 @@ impl Shows {
 impl Listener for Shows {
     fn transfer(&mut self, _: &Transfer, controllers: &[Controller; 2]) {
         if !self.missing.is_empty()
-            && let Some(screen) = self.watch.fresh(controllers)
+            && let Some(screen) = self.tracker.fresh(controllers)
         {
             self.missing.retain(|text| !screen.shows(text));
         }
