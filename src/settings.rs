@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::literal;
 use crate::rules::{Level, Rule};
 use crate::time::{Period, Time};
+use crate::transport::Transport;
 use crate::transport::port::PortWiring;
 use crate::volts::Volts;
 use crate::wiring::PinMap;
@@ -54,16 +55,6 @@ pub struct Adjustment {
     pub selector: Selector,
     pub level: Level,
 }
-
-/// What `--transport` takes.
-const TRANSPORTS: [&str; 6] = [
-    "parallel",
-    "pcf8574",
-    "mcp23008",
-    "mcp23017",
-    "74hc595",
-    "native-i2c",
-];
 
 /// One layer of options. `None` leaves the layer below, or the default, in force.
 #[derive(Clone, Debug, Default)]
@@ -161,7 +152,10 @@ impl Settings {
             }
             "bus" => self.bus_is_wide = Some(choice(&["4", "8"])? == 1),
             "timing-only" => self.timing_only = Some(choice(&["false", "true"])? == 1),
-            "transport" => self.transport = Some(TRANSPORTS[choice(&TRANSPORTS)?]),
+            "transport" => {
+                let names = Transport::names();
+                self.transport = Some(names[choice(&names)?]);
+            }
             "shows" if value.is_empty() => {
                 return Err("empty text would always be found".to_owned());
             }

@@ -60,6 +60,15 @@ pub struct Traits {
 }
 
 impl Transport {
+    /// What `--transport` takes.
+    pub fn names() -> Vec<&'static str> {
+        let chips = expander::CHIPS.iter().map(|chip| &chip.traits);
+        let all = [Self::Parallel.traits()].into_iter().chain(chips);
+        all.chain([&native::TRAITS])
+            .map(|traits| traits.name)
+            .collect()
+    }
+
     pub fn traits(&self) -> &'static Traits {
         match self {
             Self::Parallel => &Traits {
