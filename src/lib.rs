@@ -53,6 +53,7 @@ mod wiring;
 pub mod recorder;
 mod session;
 mod settings;
+mod simulator;
 mod survey;
 mod verdict;
 

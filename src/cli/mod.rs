@@ -2,6 +2,7 @@
 
 mod check;
 mod decode;
+mod device;
 mod init;
 mod manual;
 mod options;
@@ -52,6 +53,7 @@ enum Command {
     Watch(watch::Watch),
     Test(test::Test),
     Init(init::Init),
+    Device(device::Device),
     Modules(manual::Modules),
     Explain(manual::Explain),
     Completions(manual::Completions),
@@ -75,6 +77,7 @@ pub fn main() -> ExitCode {
         Command::Signals(command) => command.run().map(|()| 0),
         Command::Report(command) => command.run().map(|()| 0),
         Command::Init(command) => command.run().map(|()| 0),
+        Command::Device(command) => command.run().map(|()| 0),
         Command::Modules(command) => command.run().map(|()| 0),
         Command::Explain(command) => command.run().map(|()| 0),
         Command::Completions(command) => command.run().map(|()| 0),

@@ -3,25 +3,23 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::expander::Device;
-use super::parallel::Parallel;
-use super::tape::Tape;
+use super::target::Target;
 use super::watchdog::Watchdog;
 use crate::capture::Net;
 use crate::error::Error;
+use crate::simulator::parallel::Parallel;
+use crate::simulator::serial::{DEFAULT_I2C_RATE, FASTEST_I2C_RATE};
+use crate::simulator::tape::Tape;
 use crate::time::{Instant, Time};
 
 /// Long enough that two calls in a row make a legal pulse of E, as they do on most boards.
 const PIN_TIME: Duration = Duration::from_nanos(500);
-const I2C_RATE: u32 = 100_000;
-/// Ultra Fast-mode, the fastest that I2C has.
-const FASTEST_I2C_RATE: u32 = 5_000_000;
 
 pub struct Board {
     pub tape: Tape,
     pub pins: Parallel,
     /// By I2C address.
-    pub devices: BTreeMap<u8, Device>,
+    pub devices: BTreeMap<u8, Target>,
     pub watchdog: Watchdog,
     pin_time: Duration,
     pub i2c_rate: u32,
@@ -38,7 +36,7 @@ impl Default for Board {
             devices: BTreeMap::new(),
             watchdog: Watchdog::default(),
             pin_time: PIN_TIME,
-            i2c_rate: I2C_RATE,
+            i2c_rate: DEFAULT_I2C_RATE,
             uses_spi: false,
             mistake: None,
         }
@@ -60,7 +58,7 @@ impl Board {
         }
     }
 
-    /// The times that the verdict rests on, and the driver did not ask for.
+    /// Describes the timing that the recorder chose itself, since the verdict depends on it.
     pub fn assumptions(&self) -> String {
         let pin_time = Time::nanos(nanos(self.pin_time));
         let mut text = format!("assuming a pin time of {pin_time}");
@@ -91,13 +89,13 @@ impl Board {
     /// The edge comes at the end of the call.
     pub fn write_pin(&mut self, net: Net, high: bool) {
         self.wait(self.pin_time);
-        self.pins.write(net, high, &mut self.tape);
+        self.pins.write(&[(net, high)], &mut self.tape);
         if self.pins.display.take_progress() {
             self.watchdog.note_progress(self.tape.now);
         }
     }
 
-    /// Takes time too, or a driver that holds E high and watches DB7 would never see it fall.
+    /// A read takes time too. Otherwise a driver that holds E high and watches DB7 would never see it fall.
     pub fn read_pin(&mut self, net: Net) -> bool {
         self.wait(self.pin_time);
         let is_answered = self.pins.is_answering();

@@ -1,19 +1,16 @@
-//! Stand-ins for a driver's pins, delay and buses, which record what it does with them. Start at [`Recorder`].
+//! Mock pins, delay and buses, which record what a driver does with them. Start at [`Recorder`].
 //!
 //! Each implements the traits of embedded-hal 1.0, blocking and async, and of 0.2. No call fails: every error type is
 //! [`Infallible`](std::convert::Infallible).
 
 mod board;
 mod check;
-mod display;
-mod expander;
 mod hal;
 mod hal_02;
 mod hal_async;
-mod parallel;
 mod places;
 mod serial;
-mod tape;
+mod target;
 mod watchdog;
 
 use std::fmt;
@@ -22,6 +19,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::capture::Net;
+use crate::simulator::tape;
 use board::Board;
 
 /// Records a driver on a virtual clock, for [`Options::check`](crate::Options::check) to judge.

@@ -1,21 +1,20 @@
-//! Draws I2C and SPI traffic on the tape, edge by edge, as an analyzer would see it.
+//! Carries out the I2C and SPI operations of embedded-hal on the board.
 
 use std::time::Duration;
 
 use embedded_hal::{i2c, spi};
 
 use super::board::Board;
-use super::expander::Device;
-use crate::capture::Net;
+use super::target::Target;
 use crate::error::Error;
-use crate::time::Instant;
+use crate::simulator::serial::{DEFAULT_SPI_RATE, I2cWriter, draw_spi};
 use crate::transport::serial::Payload;
 
-/// For 1 MHz.
-const SPI_HALF_BIT: Duration = Duration::from_nanos(500);
+/// The time between an edge of chip select and the bits: half a bit, as on most SPI ports.
+const SELECT_TIME: Duration = Duration::from_nanos(500_000_000 / DEFAULT_SPI_RATE as u64);
 
 impl Board {
-    /// As embedded-hal lays down: operations of one kind run together, and a repeated start comes between the kinds.
+    /// As embedded-hal specifies, operations of one kind run together, and a repeated start comes between the kinds.
     pub fn i2c_transaction(&mut self, address: u8, operations: &mut [i2c::Operation<'_>]) {
         if address > 0x7F {
             let error = Error::new(format!(
@@ -24,25 +23,53 @@ impl Board {
             let help = format!("without the read/write bit, it is 0x{:02X}", address >> 1);
             self.mistake.get_or_insert(error.help(help));
         }
-        let mut master = I2cMaster::new(self, address);
-        let mut direction = None;
-        for operation in operations {
-            let is_read = matches!(operation, i2c::Operation::Read(_));
-            if direction != Some(is_read) {
-                master.start(is_read);
-                direction = Some(is_read);
+        let now = self.tape.now;
+        let mut bus = I2cWriter::new(&mut self.tape, now, self.i2c_rate);
+        let is_read = |operation: &i2c::Operation<'_>| matches!(operation, i2c::Operation::Read(_));
+        let runs = operations.chunk_by_mut(|a, b| is_read(a) == is_read(b));
+        for (index, run) in runs.enumerate() {
+            let entry = self.devices.entry(address);
+            let target = entry.or_insert_with(|| Target::new(address));
+            if index > 0 {
+                target.note_repeated_start();
             }
-            match operation {
-                i2c::Operation::Write(bytes) => bytes.iter().for_each(|&byte| master.write(byte)),
-                i2c::Operation::Read(buffer) => buffer.fill_with(|| master.read()),
+            bus.start();
+            let first_byte = address << 1 | u8::from(is_read(&run[0]));
+            target.take(bus.byte(first_byte, true), Payload::Address);
+
+            let mut to_read = Vec::new();
+            for operation in run {
+                match operation {
+                    i2c::Operation::Read(buffer) => to_read.extend(buffer.iter_mut()),
+                    i2c::Operation::Write(bytes) => {
+                        for &byte in *bytes {
+                            target.take(bus.byte(byte, true), Payload::Written(byte));
+                            // A write can be part of a poll only if the driver also reads from this address.
+                            if !target.has_been_read() {
+                                self.watchdog.note_progress(bus.now);
+                            }
+                        }
+                    }
+                }
+            }
+            let count = to_read.len();
+            for (number, byte) in (1..).zip(to_read) {
+                let reply = target.read(bus.now);
+                if reply.has_progress {
+                    self.watchdog.note_progress(bus.now);
+                }
+                let noise = self.watchdog.note_read(bus.now, 8, reply.is_answered);
+                *byte = noise.unwrap_or(reply.byte);
+                // The master acknowledges every byte but the last.
+                bus.byte(reply.byte, number < count);
             }
         }
-        if direction.is_some() {
-            master.stop();
-        }
+        bus.stop();
+        let end = bus.now;
+        self.pins.run_until(end, &mut self.tape);
     }
 
-    /// With no pin to latch by, the SPI port must be driving chip select itself.
+    /// If the driver has no pin for the latch, assume that the SPI port drives chip select itself.
     pub fn spi_bus_operation(&mut self, operation: spi::Operation<'_, u8>) {
         if self.pins.is_empty() {
             self.spi_transaction(&mut [operation]);
@@ -54,11 +81,13 @@ impl Board {
     /// Chip select is the latch, which rises at the end.
     pub fn spi_transaction(&mut self, operations: &mut [spi::Operation<'_, u8>]) {
         let latch = self.tape.line("LATCH", false);
-        self.set_after(SPI_HALF_BIT, latch, false);
+        self.wait(SELECT_TIME);
+        self.tape.set(latch, false);
         for operation in operations {
             self.spi_operation(operation);
         }
-        self.set_after(SPI_HALF_BIT, latch, true);
+        self.wait(SELECT_TIME);
+        self.tape.set(latch, true);
     }
 
     fn spi_operation(&mut self, operation: &mut spi::Operation<'_, u8>) {
@@ -83,130 +112,10 @@ impl Board {
 
     fn shift_out(&mut self, bytes: &[u8]) {
         self.uses_spi = true;
-        let sck = self.tape.line("SCK", false);
-        let mosi = self.tape.line("MOSI", false);
-        for bit in bytes.iter().copied().flat_map(bits) {
-            self.tape.set(mosi, bit);
-            self.set_after(SPI_HALF_BIT, sck, true);
-            self.set_after(SPI_HALF_BIT, sck, false);
-        }
-        // Nothing is polled through a shift register.
-        self.watchdog.note_progress(self.tape.now);
-    }
-
-    fn set_after(&mut self, time: Duration, net: Net, high: bool) {
-        self.wait(time);
-        self.tape.set(net, high);
-    }
-}
-
-/// The most significant first.
-fn bits(byte: u8) -> impl Iterator<Item = bool> {
-    (0..8).rev().map(move |index| byte >> index & 1 == 1)
-}
-
-/// One transaction.
-struct I2cMaster<'a> {
-    board: &'a mut Board,
-    address: u8,
-    scl: Net,
-    sda: Net,
-    /// Of a bit.
-    quarter: Duration,
-    /// A byte has been read, and only what follows decides whether it is acknowledged.
-    owes_acknowledge: bool,
-}
-
-impl<'a> I2cMaster<'a> {
-    fn new(board: &'a mut Board, address: u8) -> Self {
-        Self {
-            scl: board.tape.line("SCL", true),
-            sda: board.tape.line("SDA", true),
-            quarter: Duration::from_secs(1) / (4 * board.i2c_rate),
-            board,
-            address,
-            owes_acknowledge: false,
-        }
-    }
-
-    fn device(&mut self) -> &mut Device {
-        let entry = self.board.devices.entry(self.address);
-        entry.or_insert_with(|| Device::new(self.address))
-    }
-
-    fn set_after(&mut self, quarters: u32, net: Net, high: bool) {
-        self.board.set_after(self.quarter * quarters, net, high);
-    }
-
-    /// Sets SDA while SCL is low, and raises SCL.
-    fn open_bit(&mut self, high: bool) {
-        self.set_after(1, self.sda, high);
-        self.set_after(1, self.scl, true);
-    }
-
-    /// Returns when SCL rose.
-    fn bit(&mut self, high: bool) -> Instant {
-        self.open_bit(high);
-        let rise = self.board.tape.now;
-        self.set_after(2, self.scl, false);
-        rise
-    }
-
-    fn byte(&mut self, byte: u8) {
-        for bit in bits(byte) {
-            self.bit(bit);
-        }
-    }
-
-    fn send(&mut self, byte: u8, payload: Payload) {
-        self.byte(byte);
-        let acknowledged = self.bit(false);
-        self.device().take(acknowledged, payload);
-    }
-
-    fn close_read(&mut self, wants_more: bool) {
-        if std::mem::take(&mut self.owes_acknowledge) {
-            self.bit(!wants_more);
-        }
-    }
-
-    fn start(&mut self, is_read: bool) {
-        let is_repeated = !self.board.tape.is_high(self.scl);
-        if is_repeated {
-            self.close_read(false);
-            self.open_bit(true);
-            self.device().restart();
-        }
-        self.set_after(2, self.sda, false);
-        self.set_after(2, self.scl, false);
-        self.send(self.address << 1 | u8::from(is_read), Payload::Address);
-    }
-
-    fn write(&mut self, byte: u8) {
-        self.send(byte, Payload::Written(byte));
-        // Only where a device is read can a write be part of a poll.
-        if !self.device().has_been_read() {
-            self.board.watchdog.note_progress(self.board.tape.now);
-        }
-    }
-
-    fn read(&mut self) -> u8 {
-        self.close_read(true);
-        let now = self.board.tape.now;
-        let reply = self.device().read(now);
-        let watchdog = &mut self.board.watchdog;
-        if reply.has_progress {
-            watchdog.note_progress(now);
-        }
-        let noise = watchdog.note_read(now, 8, reply.is_answered);
-        self.byte(reply.byte);
-        self.owes_acknowledge = true;
-        noise.unwrap_or(reply.byte)
-    }
-
-    fn stop(&mut self) {
-        self.close_read(false);
-        self.open_bit(false);
-        self.set_after(2, self.sda, true);
+        let now = self.tape.now;
+        let end = draw_spi(&mut self.tape, now, DEFAULT_SPI_RATE, bytes);
+        self.pins.run_until(end, &mut self.tape);
+        // A shift register cannot be read, so this write is not part of a poll.
+        self.watchdog.note_progress(end);
     }
 }

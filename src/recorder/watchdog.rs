@@ -1,23 +1,23 @@
 //! Ends a poll that would go on for ever.
 //!
-//! An error from a pin would not do: many drivers drop it, and some take only pins that cannot fail.
+//! Returning an error from a pin would not end it: many drivers ignore the error, and some take only pins that cannot fail.
 
 use crate::error::Error;
 use crate::time::{Instant, Time};
 
-/// Nanoseconds after a write in which any amount of polling is in order: three times the longest instruction.
+/// Nanoseconds after a write during which reads are not counted: three times the longest instruction.
 const GRACE: i64 = 5_000_000;
-/// Over 10,000 whole status bytes, where one would have done.
+/// Bits that may be read after that. This is over 10,000 status bytes, and a working driver needs one.
 const MOST_BITS: u64 = 100_000;
 
 pub struct Watchdog {
     last_progress: Instant,
     last_read: Instant,
-    /// Read in vain since the last progress.
+    /// The bits counted since the driver last wrote something new.
     bits: u64,
     /// The display has answered some of those reads.
     has_answers: bool,
-    /// Set once it has given up on the driver.
+    /// Set once the poll is judged endless.
     pub error: Option<Error>,
     noise: fastrand::Rng,
 }
@@ -45,7 +45,7 @@ impl Watchdog {
         }
     }
 
-    /// Notes a read of some `bits`. Once it has given up, returns noise to read instead, which ends a wait for any value.
+    /// Counts a read. In an endless poll, returns random bits to read instead, which end a wait for any value.
     pub fn note_read(&mut self, now: Instant, bits: u64, is_answered: bool) -> Option<u8> {
         let stands_still = now == self.last_read;
         self.last_read = now;

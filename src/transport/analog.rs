@@ -1,7 +1,7 @@
 //! Turns a scope's voltages into steps, with the hysteresis of the module's own input levels.
 //!
 //! A step is dated by the first sample past the threshold, so that its uncertainty is that of a logic analyzer at the
-//! same rate. The interpolated crossing rides along in its [`Ramp`] and gives the values that are reported.
+//! same rate. The interpolated crossing is kept in its [`Ramp`] and gives the values that are reported.
 
 use super::{Change, Changes, Event, Stage};
 
@@ -9,6 +9,9 @@ use crate::pins::{Level, Levels, Pin, Pins};
 use crate::step::{Edge, Ramp, Step};
 use crate::time::{Instant, Ticks};
 use crate::volts::Volts;
+
+/// Samples in the median that gives a settled voltage. With five, two noisy samples do not move it.
+const MEDIAN_SAMPLES: usize = 5;
 
 /// Where one line counts as low and as high.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +35,7 @@ pub struct Calibration {
     pub lines: Vec<(Pin, Thresholds)>,
     /// Where the supply is good, and the wait after power-on begins.
     pub supply_ready: Volts,
-    /// A bump on an enable this soon after its fall is that edge ringing.
+    /// A bump on an enable this soon after its fall is ringing, and is not reported as a runt.
     pub ringing: Ticks,
     /// Values are samples of a continuous wave, not levels held until the next change.
     pub is_continuous: bool,
@@ -44,7 +47,7 @@ impl Calibration {
     }
 }
 
-/// What only a scope can tell.
+/// A measurement that needs voltages, and so only a scope can give.
 #[derive(Clone, Copy, Debug)]
 pub enum Observation {
     /// The settled voltage of each analog pin at the strobe that follows, and the last row with the enable high.
@@ -83,10 +86,14 @@ struct Line {
 }
 
 impl Line {
-    /// A median, so that noise on one sample is no bad level.
+    /// A median, so that noise on one sample is not reported as a bad level.
     fn settled(&self, is_continuous: bool) -> Option<Volts> {
         let mut recent =
-            self.recent[..self.recent.len().min(if is_continuous { 5 } else { 1 })].to_vec();
+            self.recent[..self
+                .recent
+                .len()
+                .min(if is_continuous { MEDIAN_SAMPLES } else { 1 })]
+                .to_vec();
         recent.sort();
         recent.get(recent.len() / 2).copied()
     }
@@ -141,7 +148,7 @@ impl Digitiser {
         let mut arrivals: Vec<(usize, Ramp)> = (0..self.lines.len())
             .filter_map(|line| Some((line, self.follow(line, row)?)))
             .collect();
-        // Nothing orders changes between the same two samples, so a strobe latches what was there before.
+        // The order of changes between two samples is unknown. Put a falling enable first, so it latches the old data.
         arrivals.sort_by_key(|&(line, _)| {
             self.lines[line].is_high || !Pins::ENABLES.has(self.lines[line].pin)
         });
@@ -168,7 +175,7 @@ impl Digitiser {
             if line.last_edge == row.time {
                 line.recent.clear();
             }
-            line.recent.truncate(4);
+            line.recent.truncate(MEDIAN_SAMPLES - 1);
             line.recent.splice(..0, line.volts);
         }
         let supply = self
@@ -214,7 +221,7 @@ impl Digitiser {
         };
         let is_low = volts <= thresholds.low;
         let is_high = volts >= thresholds.high;
-        let (is_home, has_arrived, home, target) = match line.is_high {
+        let (is_at_old_level, has_arrived, old_threshold, target) = match line.is_high {
             true => (is_high, is_low, thresholds.high, thresholds.low),
             false => (is_low, is_high, thresholds.low, thresholds.high),
         };
@@ -229,7 +236,7 @@ impl Digitiser {
             );
         }
 
-        if is_home {
+        if is_at_old_level {
             let left = line.departure.take()?;
             let (peak, at) = line.peak.take()?;
             if peak >= self.calibration.input.middle()
@@ -240,7 +247,7 @@ impl Digitiser {
             return None;
         }
         let is_leaving = line.departure.is_none();
-        let from = *line.departure.get_or_insert(crossing(home));
+        let from = *line.departure.get_or_insert(crossing(old_threshold));
         if let Some(enable) = enable_index(pin) {
             if !line.is_high && line.peak.is_none_or(|(peak, _)| volts > peak) {
                 line.peak = Some((volts, row));
@@ -253,7 +260,7 @@ impl Digitiser {
 
     fn arrive(&mut self, index: usize, from: Edge, to: Edge) -> Ramp {
         let line = &mut self.lines[index];
-        let is_stray = line.is_high && line.last_edge == Instant(-Instant::LIMIT);
+        let is_first_fall = line.is_high && line.last_edge == Instant(-Instant::LIMIT);
         line.is_high = !line.is_high;
         line.departure = None;
         line.peak = None;
@@ -261,7 +268,7 @@ impl Digitiser {
         line.area = (0, 0);
         let pin = line.pin;
         let rises = line.is_high;
-        if Pins::ENABLES.has(pin) && line.thresholds == self.calibration.input && !is_stray {
+        if Pins::ENABLES.has(pin) && line.thresholds == self.calibration.input && !is_first_fall {
             self.observe(Observation::Slope { from, to, rises });
         }
         if pin == Pin::VDD {

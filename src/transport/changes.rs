@@ -5,7 +5,7 @@ use crate::pins::Pin;
 use crate::step::{Edge, Step};
 use crate::volts::Volts;
 
-/// A stretch of a capture. Where one ends and the next begins makes no difference to any result.
+/// One batch of a capture. Where one ends and the next begins makes no difference to any result.
 #[derive(Clone, Default)]
 pub struct Changes {
     pub steps: Vec<Step>,
@@ -24,10 +24,10 @@ pub struct Voltage {
     pub volts: Volts,
 }
 
-/// What the recording or a transport has to tell, besides the levels of the pins.
+/// Something that the recording or a transport reports, other than the levels of the pins.
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
-    /// The recording breaks off here. The next step gives the levels at which it resumes.
+    /// The recording has a gap here. The next step gives the levels at which it resumes.
     Gap(Edge),
     /// The enable of this edge may have strobed where the file cannot show it.
     LostStrobe {

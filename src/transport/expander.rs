@@ -1,92 +1,18 @@
 //! A display on the port of an expander, whichever chip that is.
 
-use std::ops::RangeInclusive;
-
+pub use super::chip::{Activity, Chip, Expander, Outputs, Start};
 use super::port::PortWiring;
-use super::serial::{Device, Frame, Outlet, Payload};
-use super::{Event, Traits, hc595, mcp230xx, pcf8574};
+use super::serial::{Frame, FrameDecoder, PinWriter};
+use super::{Event, hc595, mcp230xx, pcf8574};
 use crate::pins::{Level, Levels, Pin, Pins};
 
-/// Where two read the traffic alike, the earlier is taken.
+/// Every supported expander. If two explain the traffic equally well, the earlier one is chosen.
 pub const CHIPS: [&Chip; 4] = [
     &pcf8574::PCF8574,
     &mcp230xx::MCP23008,
     &mcp230xx::MCP23017,
     &hc595::HC595,
 ];
-
-/// What there is to know of one kind of expander.
-#[derive(Debug)]
-pub struct Chip {
-    pub title: &'static str,
-    pub traits: Traits,
-    /// Empty for a chip that is not on I2C.
-    pub addresses: &'static [RangeInclusive<u8>],
-    /// The bits of its ports together.
-    pub width: u8,
-    /// Those of the boards on sale, as `--backpack` takes them, the commonest first.
-    pub wirings: &'static [&'static str],
-    /// For a chip whose writes open with a register: whether it has that one.
-    pub is_register: Option<fn(u8) -> bool>,
-    pub model: fn(Start) -> Box<dyn Expander>,
-}
-
-impl Chip {
-    pub fn is_on_i2c(&self) -> bool {
-        !self.addresses.is_empty()
-    }
-
-    pub fn can_be_at(&self, address: u8) -> bool {
-        self.addresses.iter().any(|range| range.contains(&address))
-    }
-}
-
-/// The state in which the capture finds an expander.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Start {
-    /// Its supply is seen to come up.
-    PowerOn,
-    /// The display has yet to be initialised, though the chip may have been set up.
-    BeforeInitialisation,
-    MidRun,
-}
-
-/// Sets of port bits, with port A in the low byte.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Outputs {
-    pub high: u16,
-    /// Not driven, or not known.
-    pub undefined: u16,
-    /// Free for the display to drive.
-    pub released: u16,
-}
-
-impl Outputs {
-    pub const UNKNOWN: Self = Self {
-        high: 0,
-        undefined: u16::MAX,
-        released: u16::MAX,
-    };
-}
-
-/// What a frame means for the port.
-pub enum Activity {
-    Drives(Outputs),
-    /// The levels of port A (0) or B (1) are read back.
-    Senses {
-        port: usize,
-        byte: u8,
-    },
-}
-
-/// The model of one chip.
-pub trait Expander: Send {
-    fn at_power_on(&self) -> Outputs {
-        Outputs::UNKNOWN
-    }
-
-    fn take(&mut self, payload: Payload) -> Option<Activity>;
-}
 
 /// An expander, and how the display is wired to it.
 #[derive(Clone, Copy, Debug)]
@@ -97,11 +23,11 @@ pub struct Backpack {
     pub start: Start,
 }
 
-/// Follows a backpack's port as the display's pins.
-pub struct Board {
+/// Turns the frames sent to a backpack into the display's pins.
+pub struct BackpackDecoder {
     backpack: Backpack,
     model: Box<dyn Expander>,
-    /// For each port and each byte, the pins that its ones reach.
+    /// For each port and each byte, the pins that its 1 bits drive. A table, because every frame needs it.
     reached: [[Pins; 256]; 2],
     data_lines: Pins,
     /// The pins whose level is the opposite of their bit's.
@@ -110,11 +36,11 @@ pub struct Board {
     released: Pins,
 }
 
-impl Board {
+impl BackpackDecoder {
     pub fn new(backpack: Backpack) -> Self {
         let wiring = backpack.wiring;
         let table = |shift: u8| std::array::from_fn(|byte| wiring.reached((byte as u16) << shift));
-        let mut board = Self {
+        let mut decoder = Self {
             backpack,
             model: (backpack.chip.model)(backpack.start),
             reached: [table(0), table(8)],
@@ -123,8 +49,8 @@ impl Board {
             levels: Levels::default(),
             released: Pins::NONE,
         };
-        board.begin(backpack.start);
-        board
+        decoder.begin(backpack.start);
+        decoder
     }
 
     fn begin(&mut self, start: Start) {
@@ -133,7 +59,7 @@ impl Board {
             Start::PowerOn | Start::BeforeInitialisation => self.model.at_power_on(),
             Start::MidRun => Outputs::UNKNOWN,
         });
-        // The backlight stays unknown until the first byte, so that the transcript says what that made it.
+        // The backlight stays unknown until the first byte, so that the transcript shows its first setting.
         let backlight = self.backpack.wiring.pins() & Pin::BACKLIGHT.mask();
         self.levels.set(backlight, Level::Undefined);
     }
@@ -154,8 +80,8 @@ impl Board {
         high.has(Pin::RW) && high.meets(Pins::ENABLES)
     }
 
-    /// A line that the port holds reads as it is held, and says nothing of the display.
-    fn read_port(&mut self, port: usize, byte: u8, outlet: &mut Outlet<'_>) {
+    /// Takes the display's answer from a read of the port. A line that the expander drives does not show the answer.
+    fn read_port(&mut self, port: usize, byte: u8, writer: &mut PinWriter<'_>) {
         let sensed = self.reached[port][0xFF] & self.data_lines;
         let high = self.reached[port][usize::from(byte)];
         let answered = sensed & self.released;
@@ -163,13 +89,13 @@ impl Board {
         self.levels.set(answered & !high, Level::Low);
         let is_status_read = !self.levels.high().has(Pin::RS);
         if is_status_read && (sensed & !answered & !high).has(Pin(7)) {
-            outlet.report(Event::ForcedLow);
+            writer.report(Event::ForcedLow);
         }
     }
 }
 
-impl Device for Board {
-    fn take(&mut self, frame: &Frame, outlet: &mut Outlet<'_>) {
+impl FrameDecoder for BackpackDecoder {
+    fn take(&mut self, frame: &Frame, writer: &mut PinWriter<'_>) {
         match self.model.take(frame.payload) {
             Some(Activity::Drives(outputs)) => {
                 self.drive(outputs);
@@ -179,11 +105,11 @@ impl Device for Board {
                 }
             }
             Some(Activity::Senses { port, byte }) if self.is_reading() => {
-                self.read_port(port, byte, outlet);
+                self.read_port(port, byte, writer);
             }
             _ => return,
         }
-        outlet.step(frame.step(self.levels));
+        writer.step(frame.step(self.levels));
     }
 
     fn levels(&self) -> Levels {

@@ -1,7 +1,7 @@
 //! The 74HC595 shift register. A second one, chained to the first, is port B.
 
 use super::Traits;
-use super::expander::{Activity, Chip, Expander, Outputs};
+use super::chip::{Activity, Chip, Expander, Outputs};
 use super::serial::{Frame, FrameSink, Link, Mark, Payload};
 use crate::pins::{Levels, Pin};
 use crate::step::Step;
@@ -15,7 +15,7 @@ pub const HC595: Chip = Chip {
     },
     addresses: &[],
     width: 16,
-    // Adafruit's backpack; its mirror image, for a driver that shifts the lowest bit first; and both with DB4-7 rising.
+    // Adafruit's backpack; its mirror image, for a driver that shifts the lowest bit first; and both with DB4-7 in the other order.
     wirings: &[
         "rs=1,e=2,db4=6,db5=5,db6=4,db7=3,backlight=7",
         "rs=6,e=5,db=1,backlight=0",
@@ -34,7 +34,7 @@ impl Expander for Hc595 {
         let Payload::Latched { bits, count } = payload else {
             return None;
         };
-        // Part of a byte, at the start of a capture, would leave RS or data undefined under a true E.
+        // Ignore a partial byte at the start of a capture: it could make a strobe whose RS or data is undefined.
         let undefined = match count {
             16.. => 0,
             8.. => 0xFF00,
@@ -48,7 +48,7 @@ impl Expander for Hc595 {
     }
 }
 
-/// Latched bits from SCK, MOSI and the latch.
+/// Decodes SCK, MOSI and the latch into one frame for each rise of the latch.
 #[derive(Clone, Default)]
 pub struct Shifter {
     levels: Option<Levels>,

@@ -12,29 +12,29 @@ pub const SPIKE: Time = Time::nanos(50);
 const SCL: u8 = 1;
 const SDA: u8 = 2;
 
-/// A change that may yet turn out to be the start of a spike.
+/// A change that does not count yet, because it may be the start of a spike.
 #[derive(Clone, Copy, Default)]
-struct Unproven {
+struct PendingChange {
     /// Empty where there is no such change.
     lines: u8,
     at: Mark,
 }
 
-/// Goes by edges alone, so clock stretching and any bit rate need no care.
+/// Decodes from the order of edges alone, so it works at any bit rate and with clock stretching.
 #[derive(Clone, Default)]
 pub struct I2c {
     /// How long a level must last to count.
     shortest: Ticks,
-    /// The high lines, spikes and all. `None` before the first step.
+    /// The lines that are high, before spikes are removed. `None` before the first step.
     probed: Option<u8>,
-    /// Each line is in one of the two at most.
-    older: Unproven,
-    newer: Unproven,
+    /// Two pending changes are enough, since each of the two lines has at most one.
+    older: PendingChange,
+    newer: PendingChange,
     protocol: Protocol,
 }
 
 impl I2c {
-    /// Without a tick there is no telling a spike, and every edge counts.
+    /// Without a `tick`, the length of a pulse is unknown, so no pulse is dropped as a spike.
     pub fn new(tick: Option<Period>) -> Self {
         let rounded_up = |tick: Period| {
             let ticks = tick.ticks(SPIKE);
@@ -69,7 +69,7 @@ impl Link for I2c {
         }
 
         let changed = high ^ was_high;
-        let fresh = Unproven {
+        let fresh = PendingChange {
             lines: changed & !(self.older.lines | self.newer.lines),
             at: Mark::of(step),
         };
@@ -78,7 +78,7 @@ impl Link for I2c {
             return;
         }
         // A line that goes back so soon has made a spike, and neither of its edges counts.
-        let waiting = [self.older, self.newer].map(|change| Unproven {
+        let waiting = [self.older, self.newer].map(|change| PendingChange {
             lines: change.lines & !changed,
             ..change
         });

@@ -1,7 +1,7 @@
 //! The MCP23008 and MCP23017 port expanders, which have registers. The facts are second-hand.
 
 use super::Traits;
-use super::expander::{Activity, Chip, Expander, Outputs, Start};
+use super::chip::{Activity, Chip, Expander, Outputs, Start};
 use super::serial::Payload;
 
 const ADAFRUIT_BACKPACK: &str = "rs=1,e=2,db=3,backlight=7";
@@ -42,11 +42,14 @@ pub const MCP23017: Chip = Chip {
 const IODIR: u8 = 0x00;
 const IPOL: u8 = 0x01;
 const IOCON: u8 = 0x05;
+const INTF: u8 = 0x07;
+const INTCAP: u8 = 0x08;
 const GPIO: u8 = 0x09;
 const OLAT: u8 = 0x0A;
 
 /// Where port B's registers start when they are banked.
 const BANK_B: u8 = 0x10;
+/// The highest register number when they are paired.
 const LAST_PAIRED: u8 = 2 * OLAT + 1;
 
 // The bits of IOCON.
@@ -59,22 +62,45 @@ enum Layout {
     Single,
     /// Each register of port A is followed by that of port B.
     Paired,
+    /// All the registers of port A come first, and then those of port B.
     Banked,
 }
 
+impl Layout {
+    /// The port and the register that have this number.
+    fn locate(self, pointer: u8) -> (u8, u8) {
+        match self {
+            Self::Single => (0, pointer),
+            Self::Paired => (pointer % 2, pointer / 2),
+            Self::Banked => (pointer / BANK_B, pointer % BANK_B),
+        }
+    }
+}
+
+/// The registers of one port.
 #[derive(Clone, Copy, Default)]
-struct Port {
-    /// A 1 is an input.
-    directions: u8,
-    /// A 1 is read inverted.
-    polarities: u8,
-    latch: Option<u8>,
+struct Registers {
+    /// By register number. In IODIR a 1 is an input, and in IPOL a 1 is read inverted.
+    values: [u8; OLAT as usize + 1],
+    /// False until OLAT is written, if the capture starts after power-on.
+    is_latch_known: bool,
+}
+
+impl Registers {
+    /// A register that does not exist reads as 0.
+    fn get(self, register: u8) -> u8 {
+        self.values.get(usize::from(register)).copied().unwrap_or(0)
+    }
+
+    fn set(&mut self, register: u8, byte: u8) {
+        self.values[usize::from(register)] = byte;
+    }
 }
 
 struct Mcp230xx {
     start: Start,
     layout: Layout,
-    ports: [Port; 2],
+    ports: [Registers; 2],
     /// Whether the pointer moves on after each byte. `None` if the capture starts after IOCON was set.
     is_sequential: Option<bool>,
     pointer: Option<u8>,
@@ -85,39 +111,39 @@ struct Mcp230xx {
 impl Mcp230xx {
     fn new(layout: Layout, start: Start) -> Self {
         let is_reset = start == Start::PowerOn;
-        let port = Port {
-            // Where the set-up was missed, it made the display's pins outputs.
-            directions: if is_reset { 0xFF } else { 0 },
-            polarities: 0,
-            latch: is_reset.then_some(0),
-        };
+        let mut port = Registers::default();
+        // If the capture missed the set-up, assume that it made the display's pins outputs.
+        port.set(IODIR, if is_reset { 0xFF } else { 0 });
+        port.is_latch_known = is_reset;
         Self {
             start,
             layout,
             ports: [port; 2],
             is_sequential: is_reset.then_some(true),
-            pointer: None,
+            pointer: is_reset.then_some(0),
             awaits_pointer: false,
         }
     }
 
     fn point_at(&mut self, pointer: u8) {
-        // Only banked registers reach so far, so IOCON was set before the capture began.
+        // Only banked registers have such high numbers, so BANK was set before the capture began.
         if self.layout == Layout::Paired && pointer > LAST_PAIRED && self.is_sequential.is_none() {
             self.layout = Layout::Banked;
         }
         self.pointer = Some(pointer);
     }
 
-    /// The port and the register that the pointer selects. It then moves on.
-    fn select(&mut self) -> Option<(usize, u8)> {
-        let pointer = self.pointer?;
-        let (port, register) = match self.layout {
-            Layout::Single => (0, pointer),
-            Layout::Paired => (pointer % 2, pointer / 2),
-            Layout::Banked => (pointer / BANK_B, pointer % BANK_B),
-        };
-        // Unless IOCON is known: no driver means to run on from the outputs into IODIR.
+    /// The port and the register that the pointer selects.
+    fn selected(&self) -> Option<(usize, u8)> {
+        let (port, register) = self.layout.locate(self.pointer?);
+        (port < 2).then_some((port.into(), register))
+    }
+
+    /// Moves the pointer on, as the chip does after each byte.
+    fn advance(&mut self) {
+        let Some(pointer) = self.pointer else { return };
+        let (port, register) = self.layout.locate(pointer);
+        // If IOCON is unknown, assume that the pointer stays on the outputs: no driver means to run on into IODIR.
         let is_sequential = self.is_sequential.unwrap_or(register < GPIO);
         self.pointer = Some(match self.layout {
             Layout::Paired if !is_sequential => pointer ^ 1,
@@ -126,29 +152,37 @@ impl Mcp230xx {
             _ if register >= OLAT && (port > 0 || self.layout == Layout::Single) => 0,
             _ => pointer + 1,
         });
-        (port < 2).then_some((port.into(), register))
     }
 
     fn write(&mut self, byte: u8) -> Option<Activity> {
-        let (index, register) = self.select()?;
+        let selected = self.selected();
+        self.advance();
+        let (index, register) = selected?;
         let port = &mut self.ports[index];
         match register {
             IODIR => {
-                port.directions = byte;
-                // Directions that are set ahead of the display's initialisation are the chip's own set-up.
-                if self.start == Start::BeforeInitialisation {
-                    port.latch.get_or_insert(0);
-                }
+                port.set(IODIR, byte);
+                // This is the chip's first set-up if the display is not initialised yet, so OLAT is still 0.
+                port.is_latch_known |= self.start == Start::BeforeInitialisation;
             }
-            IPOL => port.polarities = byte,
-            GPIO | OLAT => port.latch = Some(byte),
+            GPIO | OLAT => {
+                port.set(OLAT, byte);
+                port.is_latch_known = true;
+            }
             IOCON => self.configure(byte),
+            // These two can only be read.
+            INTF | INTCAP => {}
+            ..GPIO => port.set(register, byte),
             _ => {}
         }
         matches!(register, IODIR | GPIO | OLAT).then(|| Activity::Drives(self.outputs()))
     }
 
     fn configure(&mut self, iocon: u8) {
+        // The two ports share one IOCON.
+        self.ports
+            .iter_mut()
+            .for_each(|port| port.set(IOCON, iocon));
         self.is_sequential = Some(iocon & SEQOP == 0);
         self.layout = match self.layout {
             Layout::Single => Layout::Single,
@@ -158,17 +192,19 @@ impl Mcp230xx {
     }
 
     fn read(&mut self, byte: u8) -> Option<Activity> {
-        let (port, register) = self.select()?;
-        let byte = byte ^ self.ports[port].polarities;
+        let selected = self.selected();
+        self.advance();
+        let (port, register) = selected?;
+        let byte = byte ^ self.ports[port].get(IPOL);
         (register == GPIO).then_some(Activity::Senses { port, byte })
     }
 
     fn outputs(&self) -> Outputs {
-        let both = |bits: fn(Port) -> u8| u16::from_le_bytes(self.ports.map(bits));
-        let released = both(|port| port.directions);
-        let undefined = released | both(|port| if port.latch.is_some() { 0 } else { 0xFF });
+        let both = |bits: fn(Registers) -> u8| u16::from_le_bytes(self.ports.map(bits));
+        let released = both(|port| port.get(IODIR));
+        let undefined = released | both(|port| if port.is_latch_known { 0 } else { 0xFF });
         Outputs {
-            high: both(|port| port.latch.unwrap_or(0)) & !undefined,
+            high: both(|port| port.get(OLAT)) & !undefined,
             undefined,
             released,
         }
@@ -187,6 +223,14 @@ impl Expander for Mcp230xx {
             Payload::Written(byte) => self.write(byte),
             Payload::Read(byte) => self.read(byte),
             Payload::Address | Payload::Latched { .. } => None,
+        }
+    }
+
+    fn reply(&self, pins: u16) -> u8 {
+        match self.selected() {
+            Some((port, GPIO)) => pins.to_le_bytes()[port] ^ self.ports[port].get(IPOL),
+            Some((port, register)) => self.ports[port].get(register),
+            None => 0,
         }
     }
 }

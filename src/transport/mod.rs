@@ -8,6 +8,7 @@
 
 pub mod analog;
 mod changes;
+pub mod chip;
 pub mod expander;
 pub mod hc595;
 pub mod i2c;
@@ -24,18 +25,18 @@ pub use sampler::Sampler;
 use crate::pins::{Pin, Pins};
 use crate::text::shell_quoted;
 use crate::time::{Period, Resolution};
-use expander::{Backpack, Board};
+use expander::{Backpack, BackpackDecoder};
 use hc595::Shifter;
 use i2c::I2c;
-use native::{Native, StandIn};
+use native::{Native, NativeDecoder};
 use serial::{OneSample, Receiver, Serial};
 
 /// One translation on the way to the display's pins.
 pub trait Stage {
-    /// Adds to `output` what `input` amounts to. Events are passed on in their place.
+    /// Translates `input` and adds the result to `output`. Events keep their position among the steps.
     fn carry(&mut self, input: &Changes, output: &mut Changes);
 
-    /// Adds what was held back to see what follows.
+    /// Adds the changes that were still waiting for later input.
     fn finish(&mut self, _output: &mut Changes) {}
 }
 
@@ -55,7 +56,7 @@ pub struct Traits {
     /// Where the pins are an expander's port, what one write to it is called. Pins that change in one write change at
     /// exactly the same time, no pulse of E can fall between samples, and the timing of a read cannot be seen.
     pub port_write: Option<&'static str>,
-    /// False where whole bytes arrive, and the strobes are only stand-ins: there is no E, no nibble and no read.
+    /// False where whole bytes arrive, and the strobes are synthetic: there is no E, no nibble and no read.
     pub has_strobes: bool,
 }
 
@@ -93,12 +94,12 @@ impl Transport {
 
     /// What turns the frames of a serial transport into the display's pins.
     pub fn receiver(&self) -> Option<Receiver> {
-        let device: Box<dyn serial::Device> = match self {
+        let decoder: Box<dyn serial::FrameDecoder> = match self {
             Self::Parallel => return None,
-            Self::Expander(backpack) => Box::new(Board::new(*backpack)),
-            Self::Native(_) => Box::new(StandIn::default()),
+            Self::Expander(backpack) => Box::new(BackpackDecoder::new(*backpack)),
+            Self::Native(_) => Box::new(NativeDecoder::default()),
         };
-        Some(Receiver::new(self.address(), device))
+        Some(Receiver::new(self.address(), decoder))
     }
 
     /// The display's pins that can be seen, with these probed.
@@ -153,7 +154,7 @@ impl Transport {
         }
     }
 
-    /// The options that say the same, ready to paste.
+    /// The options that select this transport, ready to paste.
     pub fn options(&self) -> Option<String> {
         let mut options = vec![format!("--transport {}", self.traits().name)];
         if let Some(address) = self.address() {

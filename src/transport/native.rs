@@ -1,11 +1,11 @@
 //! Controllers with an I2C interface of their own: the AiP31068, ST7032 and ST7036. The facts are second-hand.
 //!
-//! They have no E. Each byte is passed on as a stand-in strobe on eight data lines, which falls at its acknowledge.
+//! They have no E. Each byte is passed on as a synthetic strobe on eight data lines, which falls at its acknowledge.
 
 use std::ops::RangeInclusive;
 
 use super::Traits;
-use super::serial::{Device, Frame, Outlet, Payload};
+use super::serial::{Frame, FrameDecoder, Payload, PinWriter};
 use crate::pins::{Levels, Pin, Pins};
 use crate::step::Step;
 use crate::time::Instant;
@@ -18,12 +18,13 @@ pub const TRAITS: Traits = Traits {
 
 pub const PINS: Pins = Pins(Pins::DATA.0 | Pin::RS.mask().0 | Pin::E1.mask().0);
 
-/// The ST7036's. The other two have only [`USUAL_ADDRESS`].
+/// The addresses of the ST7036. The other two controllers have only [`USUAL_ADDRESS`].
 pub const ADDRESSES: RangeInclusive<u8> = 0x3C..=0x3F;
 pub const USUAL_ADDRESS: u8 = 0x3E;
 
 /// In a control byte: one byte follows, and then another control byte.
 const CONTINUES: u8 = 0x80;
+/// In a control byte: what follows is data, not an instruction.
 const RS: u8 = 0x40;
 
 pub fn is_control_byte(byte: u8) -> bool {
@@ -71,30 +72,31 @@ impl Unpacker {
     }
 }
 
+/// Turns each byte into a strobe.
 #[derive(Default)]
-pub struct StandIn {
+pub struct NativeDecoder {
     unpacker: Unpacker,
     levels: Levels,
 }
 
-impl Device for StandIn {
-    fn take(&mut self, frame: &Frame, outlet: &mut Outlet<'_>) {
+impl FrameDecoder for NativeDecoder {
+    fn take(&mut self, frame: &Frame, writer: &mut PinWriter<'_>) {
         let Some(Byte { rs, bits }) = self.unpacker.take(frame.payload) else {
             return;
         };
         let high = Pins(bits.into()) | if rs { Pin::RS.mask() } else { Pins::NONE };
         self.levels = Levels::new(high, Pins::NONE);
         let fall = frame.step(self.levels);
-        outlet.step(Step {
+        writer.step(Step {
             time: frame.began,
             ..fall
         });
-        outlet.step(Step {
+        writer.step(Step {
             time: Instant(frame.began.0.midpoint(frame.time.0)),
             levels: Levels::new(high | Pin::E1.mask(), Pins::NONE),
             ..fall
         });
-        outlet.step(fall);
+        writer.step(fall);
     }
 
     fn levels(&self) -> Levels {

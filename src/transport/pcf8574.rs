@@ -1,7 +1,7 @@
 //! The PCF8574 port expander: each byte written is the whole port.
 
 use super::Traits;
-use super::expander::{Activity, Chip, Expander, Outputs};
+use super::chip::{Activity, Chip, Expander, Outputs};
 use super::port::PortWiring;
 use super::serial::Payload;
 
@@ -43,5 +43,9 @@ impl Expander for Pcf8574 {
             Payload::Read(byte) => Some(Activity::Senses { port: 0, byte }),
             Payload::Address | Payload::Latched { .. } => None,
         }
+    }
+
+    fn reply(&self, pins: u16) -> u8 {
+        pins.to_le_bytes()[0]
     }
 }

@@ -13,7 +13,7 @@ pub struct PortWiring {
 }
 
 impl PortWiring {
-    /// That of nearly every PCF8574 board.
+    /// The wiring of nearly every PCF8574 board.
     pub const COMMON: &str = "rs=0,rw=1,e=2,backlight=3,db=4";
 
     /// Parses `rs=0,rw=1,e=2,backlight=3,db=4`, where `db` is the first of four bits in a row and `!` is active low.

@@ -1,4 +1,4 @@
-//! Folds the value changes of the wired signals into steps.
+//! Groups the value changes of the wired signals into steps.
 
 use std::ops::ControlFlow::Continue;
 
@@ -29,8 +29,8 @@ pub struct Sampler {
     emitted: Levels,
     /// The present timestamp gets a step even if no level changes.
     needs_step: bool,
-    /// The sum of the enables' masks over each of their changes under this timestamp. It differs from what one
-    /// change apiece would give only if some are hidden, and takes no branch to keep.
+    /// Finds pulses of zero width without a branch. Each change of an enable under this timestamp adds that
+    /// enable's mask, so a sum larger than the visible change means that some changes cancelled each other.
     enable_changes: u64,
 }
 

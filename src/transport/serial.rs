@@ -1,4 +1,5 @@
-//! What the serial transports share: a [`Link`] turns edges into frames, and a [`Device`] frames into the display's pins.
+//! What the serial transports share: a [`Link`] turns edges into frames, and a [`FrameDecoder`] turns frames
+//! into the display's pins.
 
 use super::{Changes, Event, Stage};
 use crate::pins::{Level, Levels, Pin};
@@ -24,9 +25,9 @@ pub struct Frame {
     /// Seven bits. A shift register has none.
     pub address: Option<u8>,
     pub payload: Payload,
-    /// By the device. The end of a read is the master's business, and counts as acknowledged.
+    /// Whether the chip acknowledged. A byte that is read always counts, since there the master acknowledges.
     pub is_acknowledged: bool,
-    /// The clock of its first bit.
+    /// The time of the clock edge of its first bit.
     pub began: Instant,
     /// The edge at which it takes effect, and its place in the file.
     pub time: Instant,
@@ -50,7 +51,7 @@ impl Frame {
     }
 }
 
-/// Receives what a link makes of its lines.
+/// Receives the frames that a link decodes.
 pub trait FrameSink {
     fn frame(&mut self, frame: &Frame);
     /// A clock has held a level from one edge to the next.
@@ -77,18 +78,18 @@ impl Mark {
     }
 }
 
-/// The lines of a serial bus.
+/// Decodes the lines of a serial bus into frames.
 pub trait Link {
     fn step(&mut self, step: &Step, sink: &mut impl FrameSink);
 
-    /// Gives out what was held back, and takes the next step as the first.
+    /// Passes on any pending change, and starts afresh at the next step.
     fn break_off(&mut self, sink: &mut impl FrameSink);
 }
 
-/// The chip at the far end of a link.
-pub trait Device {
-    /// Takes a frame that it has acknowledged.
-    fn take(&mut self, frame: &Frame, outlet: &mut Outlet<'_>);
+/// Turns the frames sent to one chip into the display's pins.
+pub trait FrameDecoder {
+    /// Takes a frame that the chip has acknowledged.
+    fn take(&mut self, frame: &Frame, writer: &mut PinWriter<'_>);
 
     /// The display's pins between two frames.
     fn levels(&self) -> Levels;
@@ -96,18 +97,18 @@ pub trait Device {
     /// Goes back to its state at power-on.
     fn reset(&mut self);
 
-    /// Drops what it knew, since anything may be sent while the recording is broken off.
+    /// Makes the chip's state unknown, since anything may be sent during a gap in the recording.
     fn forget(&mut self);
 }
 
-/// Where a device puts the display's pins.
-pub struct Outlet<'a> {
+/// Adds the display's pins to the output, together with the level of the supply.
+pub struct PinWriter<'a> {
     output: &'a mut Changes,
     latest: &'a mut Levels,
     supply: Level,
 }
 
-impl Outlet<'_> {
+impl PinWriter<'_> {
     /// Adds the step, unless it changes nothing.
     pub fn step(&mut self, mut step: Step) {
         step.levels.set(Pin::VDD.mask(), self.supply);
@@ -122,20 +123,20 @@ impl Outlet<'_> {
     }
 }
 
-/// A device at its address and on its supply. The survey gives it the frames that it kept, and the engine all of them.
+/// Passes the frames for one address to a decoder, and resets the decoder when the supply comes up.
 pub struct Receiver {
     address: Option<u8>,
-    device: Box<dyn Device>,
+    decoder: Box<dyn FrameDecoder>,
     latest: Levels,
     /// `None` before the first step.
     supply: Option<Level>,
 }
 
 impl Receiver {
-    pub fn new(address: Option<u8>, device: Box<dyn Device>) -> Self {
+    pub fn new(address: Option<u8>, decoder: Box<dyn FrameDecoder>) -> Self {
         Self {
             address,
-            device,
+            decoder,
             latest: Levels::NOTHING_YET,
             supply: None,
         }
@@ -145,16 +146,16 @@ impl Receiver {
     pub fn follow_supply(&mut self, step: &Step, output: &mut Changes) {
         let supply = step.levels.get(Pin::VDD);
         if self.supply == Some(Level::Low) && supply == Level::High {
-            self.device.reset();
+            self.decoder.reset();
         }
         self.supply = Some(supply);
-        let mut outlet = Outlet {
+        let mut writer = PinWriter {
             output,
             latest: &mut self.latest,
             supply,
         };
-        outlet.step(Step {
-            levels: self.device.levels(),
+        writer.step(Step {
+            levels: self.decoder.levels(),
             ramp: Ramp::default(),
             ..*step
         });
@@ -165,12 +166,12 @@ impl Receiver {
             return;
         }
         if frame.is_acknowledged {
-            let mut outlet = Outlet {
+            let mut writer = PinWriter {
                 output,
                 latest: &mut self.latest,
                 supply: self.supply.unwrap_or(Level::Low),
             };
-            self.device.take(frame, &mut outlet);
+            self.decoder.take(frame, &mut writer);
         } else if let Some(address) = self.address {
             let byte = match frame.payload {
                 Payload::Written(byte) => Some(byte),
@@ -185,7 +186,7 @@ impl Receiver {
     }
 
     fn forget(&mut self) {
-        self.device.forget();
+        self.decoder.forget();
         self.latest = Levels::NOTHING_YET;
         self.supply = None;
     }
@@ -209,6 +210,7 @@ impl OneSample {
         let Some(period) = resolution.period else {
             return Self::NEVER;
         };
+        // Half a period and 1.4 periods allow for rounding, and stay clear of zero samples and of two.
         Self {
             shortest: tick.ticks(period.length().scaled(1, 2)),
             longest: tick.ticks(period.length().scaled(7, 5)),
@@ -223,18 +225,18 @@ pub struct Serial<L> {
     one_sample: OneSample,
 }
 
-/// What a link talks to during one batch.
-struct Delivery<'a> {
+/// Takes the frames of one batch to the receiver, and reports a clock that is sampled too slowly.
+struct BatchSink<'a> {
     receiver: &'a mut Receiver,
     one_sample: &'a mut OneSample,
     output: &'a mut Changes,
 }
 
-impl Delivery<'_> {
+impl BatchSink<'_> {
     #[cold]
     fn narrow_level(&mut self, from: Mark, to: Mark) {
         if to.time - from.time < self.one_sample.shortest {
-            // No sampling gives such a level. The lines were drawn from a table of bytes, and miss no pulse.
+            // A level shorter than a sample means that the lines were drawn from a table of bytes, so no pulse is lost.
             *self.one_sample = OneSample::NEVER;
         } else {
             self.output.report(Event::NarrowClock {
@@ -245,7 +247,7 @@ impl Delivery<'_> {
     }
 }
 
-impl FrameSink for Delivery<'_> {
+impl FrameSink for BatchSink<'_> {
     fn frame(&mut self, frame: &Frame) {
         self.receiver.take(frame, self.output);
     }
@@ -270,32 +272,32 @@ impl<L: Link> Serial<L> {
 
 impl<L: Link> Stage for Serial<L> {
     fn carry(&mut self, input: &Changes, output: &mut Changes) {
-        let mut delivery = Delivery {
+        let mut sink = BatchSink {
             receiver: &mut self.receiver,
             one_sample: &mut self.one_sample,
             output,
         };
         for (steps, event) in input.segments() {
             for step in steps {
-                if delivery.receiver.supply != Some(step.levels.get(Pin::VDD)) {
-                    // No byte survives the supply coming or going.
-                    self.link.break_off(&mut delivery);
-                    delivery.receiver.follow_supply(step, delivery.output);
+                if sink.receiver.supply != Some(step.levels.get(Pin::VDD)) {
+                    // A byte in progress is lost when the supply changes.
+                    self.link.break_off(&mut sink);
+                    sink.receiver.follow_supply(step, sink.output);
                 }
-                self.link.step(step, &mut delivery);
+                self.link.step(step, &mut sink);
             }
             if let Some(Event::Gap(_)) = event {
-                self.link.break_off(&mut delivery);
-                delivery.receiver.forget();
+                self.link.break_off(&mut sink);
+                sink.receiver.forget();
             }
             if let Some(event) = event {
-                delivery.output.report(*event);
+                sink.output.report(*event);
             }
         }
     }
 
     fn finish(&mut self, output: &mut Changes) {
-        self.link.break_off(&mut Delivery {
+        self.link.break_off(&mut BatchSink {
             receiver: &mut self.receiver,
             one_sample: &mut self.one_sample,
             output,

@@ -1,5 +1,7 @@
-//! `Recorder`, through the public API alone.
+//! `Recorder` through the public API alone, and `lcdtrace device`, which shares its simulated display.
 
+#[cfg(feature = "cli")]
+mod device;
 mod firmware;
 mod polling;
 mod published;

@@ -10,13 +10,14 @@ use crate::pins::Level;
 use crate::text::printable;
 use crate::time::{Instant, Time};
 
-/// 320 MB, and over 100,000 characters through a backpack. Only a loop that never ends gets so far.
-const MOST_EDGES: usize = 20_000_000;
+/// Bounds the memory at 320 MB. That is over 100,000 characters through a backpack, so only an endless loop reaches it.
+pub const MOST_EDGES: usize = 20_000_000;
 
 struct Line {
     name: String,
     starts_high: bool,
     is_high: bool,
+    last_edge: Instant,
 }
 
 #[derive(Clone, Copy)]
@@ -26,17 +27,18 @@ struct Edge {
     high: bool,
 }
 
-/// Its instants count nanoseconds.
+/// The recorded lines. Times are in nanoseconds.
 #[derive(Default)]
 pub struct Tape {
     pub now: Instant,
     /// By net.
     lines: Vec<Line>,
+    /// In time order.
     edges: Vec<Edge>,
 }
 
 impl Tape {
-    /// The line of this name. One that is new has had its first level since time 0.
+    /// Finds or adds the line of this name. A new line has had its first level since time 0.
     pub fn line(&mut self, name: &str, starts_high: bool) -> Net {
         let known = self.lines.iter().position(|line| line.name == name);
         let index = known.unwrap_or(self.lines.len());
@@ -45,6 +47,7 @@ impl Tape {
                 name: name.to_owned(),
                 starts_high,
                 is_high: starts_high,
+                last_edge: Instant(0),
             });
         }
         index as Net
@@ -54,11 +57,20 @@ impl Tape {
         self.edges.is_empty()
     }
 
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
     pub fn is_high(&self, net: Net) -> bool {
         self.lines[net as usize].is_high
     }
 
     pub fn set(&mut self, net: Net, high: bool) {
+        self.set_at(self.now, net, high);
+    }
+
+    /// A serial byte is drawn ahead of the clock, so other lines may later get edges that come before its end.
+    pub fn set_at(&mut self, time: Instant, net: Net, high: bool) {
         if self.is_high(net) == high {
             return;
         }
@@ -67,9 +79,13 @@ impl Tape {
             "lcdtrace: the driver has made {MOST_EDGES} edges, and seems to be in a loop that never ends\n\
              help: in a test, run the firmware's main loop a fixed number of times"
         );
-        self.lines[net as usize].is_high = high;
-        let time = self.now;
-        self.edges.push(Edge { time, net, high });
+        let line = &mut self.lines[net as usize];
+        let time = time.max(line.last_edge);
+        line.is_high = high;
+        line.last_edge = time;
+        let earlier = self.edges.iter().rposition(|edge| edge.time <= time);
+        let index = earlier.map_or(0, |index| index + 1);
+        self.edges.insert(index, Edge { time, net, high });
     }
 
     pub fn header(&self, format: &str) -> Result<Header> {
@@ -81,7 +97,7 @@ impl Tape {
         Ok(header)
     }
 
-    /// Gives `sink` what a reader would, until it has seen enough. `after_edge` lets its owner empty it.
+    /// Sends the edges to `sink` as a file reader would, until it stops. The caller can empty it in `after_edge`.
     pub fn play<S: Sink>(&self, sink: &mut S, mut after_edge: impl FnMut(&mut S)) -> Flow {
         sink.time(Instant(0), 0)?;
         for (net, line) in (0..).zip(&self.lines) {
@@ -97,7 +113,7 @@ impl Tape {
 
     pub fn write_vcd(&self, comment: &str, output: impl Write) -> io::Result<()> {
         let mut writer = Writer::new(BufWriter::new(output));
-        // Worded so that the file is read back as a simulation.
+        // The VCD reader knows the words "exact times", and then assumes no sampling error.
         writer.version("lcdtrace, exact times")?;
         writer.comment(comment)?;
         writer.timescale(1, TimescaleUnit::NS)?;

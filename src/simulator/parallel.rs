@@ -18,14 +18,14 @@ const ANSWER_HOLD: i64 = 20;
 pub struct Parallel {
     /// The level that the driver has set on each of its pins.
     outputs: BTreeMap<Net, bool>,
-    /// By the names of the pins. `None` from the making of a pin until the next write.
+    /// Found from the names of the pins. Adding a pin clears it, and the next write finds it again.
     pub wiring: Option<Wiring>,
-    /// The same as a list, which is quicker to go through in an unoptimised test.
+    /// The wiring as a list, which is quicker to go through in an unoptimised test.
     wires: Vec<(Pin, Net)>,
     pub display: Display,
     /// What is on the data lines in place of the driver's levels.
     answer: Option<Answer>,
-    /// When that is next to change.
+    /// When the answer changes next.
     due: Option<Instant>,
 }
 
@@ -49,7 +49,14 @@ impl Parallel {
         self.answer.is_some()
     }
 
-    pub fn write(&mut self, net: Net, high: bool, tape: &mut Tape) {
+    /// The level that the display drives on this line, if it drives it.
+    pub fn answer_on(&self, net: Net) -> Option<bool> {
+        let (answer, pin) = self.answer.zip(self.pin_of(net))?;
+        answer.lines.has(pin).then(|| answer.high.has(pin))
+    }
+
+    /// Sets some of the driver's pins, all at the same instant.
+    pub fn write(&mut self, levels: &[(Net, bool)], tape: &mut Tape) {
         if self.wiring.is_none() {
             let wiring = wiring_by_name(tape);
             self.wires = wiring
@@ -59,14 +66,18 @@ impl Parallel {
             self.wiring = Some(wiring);
             self.tell_display(tape.now);
         }
-        let is_edge = self.outputs.insert(net, high) != Some(high);
-        let pin = self.pin_of(net);
-        self.show(net, pin, tape);
-        let Some(pin) = pin.filter(|_| is_edge) else {
-            return;
-        };
-        self.tell_display(tape.now);
-        if (Pins::ADDRESS | Pins::ENABLES).has(pin) {
+        let mut changed = Pins::NONE;
+        for &(net, high) in levels {
+            let is_edge = self.outputs.insert(net, high) != Some(high);
+            self.record(net, tape);
+            if is_edge && let Some(pin) = self.pin_of(net) {
+                changed = changed | pin.mask();
+            }
+        }
+        if !changed.is_empty() {
+            self.tell_display(tape.now);
+        }
+        if changed.meets(Pins::ADDRESS | Pins::ENABLES) {
             let is_read = self.display.answer(tape.now).is_some();
             let lag = if is_read { ANSWER_DELAY } else { ANSWER_HOLD };
             let has_effect = is_read || self.is_answering();
@@ -82,8 +93,8 @@ impl Parallel {
             tape.now = due;
             self.answer = self.display.answer(due);
             self.due = self.answer.and_then(|answer| answer.changes_at);
-            for &(pin, net) in &self.wires {
-                self.show(net, Some(pin), tape);
+            for &(_, net) in &self.wires {
+                self.record(net, tape);
             }
         }
         tape.now = end;
@@ -94,13 +105,9 @@ impl Parallel {
         wire.map(|&(pin, _)| pin)
     }
 
-    /// embedded-hal has no way to turn a pin round, so one is taken to be an input whenever the display drives it.
-    fn show(&self, net: Net, pin: Option<Pin>, tape: &mut Tape) {
-        let high = match self.answer.zip(pin) {
-            Some((answer, pin)) if answer.lines.has(pin) => answer.high.has(pin),
-            _ => self.is_set_high(net),
-        };
-        tape.set(net, high);
+    /// Drivers do not say which way a pin points, so it counts as an input whenever the display drives it.
+    fn record(&self, net: Net, tape: &mut Tape) {
+        tape.set(net, self.answer_on(net).unwrap_or(self.is_set_high(net)));
     }
 
     fn tell_display(&mut self, time: Instant) {
@@ -114,7 +121,7 @@ impl Parallel {
     }
 }
 
-/// Names that cannot be used wire nothing. The check says what is wrong with them.
+/// If the names do not identify the pins, nothing is wired. Checking the recording then explains why.
 fn wiring_by_name(tape: &Tape) -> Wiring {
     let others = [Pin::RS, Pin(7), Pin::RW, Pin::E2];
     let header = tape.header("");

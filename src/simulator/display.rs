@@ -14,9 +14,11 @@ use crate::step::{Ramp, Step};
 use crate::survey::Survey;
 use crate::time::Instant;
 
+/// BF is DB7 of a status read.
 const BUSY_FLAG: u8 = 0x80;
 
-/// The options come only after the recording, so the model is the default controller, fresh from reset, with every pin.
+/// The simulated display is the default controller, just reset, with every pin wired. The module is not known here,
+/// because it is named only when the recording is checked.
 static PLAN: LazyLock<Plan> = LazyLock::new(|| {
     let mut tape = Tape::default();
     let pins = Pins::DATA | Pins::ADDRESS | Pins::ENABLES;
@@ -44,7 +46,7 @@ pub struct Answer {
 
 pub struct Display {
     bus: Bus,
-    decoder: Decoder<Work>,
+    decoder: Decoder<TransferTracker>,
     levels: Levels,
 }
 
@@ -52,7 +54,7 @@ impl Default for Display {
     fn default() -> Self {
         Self {
             bus: Bus::new(&PLAN),
-            decoder: Decoder::new(&PLAN, Work::default()),
+            decoder: Decoder::new(&PLAN, TransferTracker::default()),
             levels: Levels::default(),
         }
     }
@@ -110,7 +112,7 @@ impl Display {
         })
     }
 
-    /// Whether it has been sent the three wake-ups.
+    /// Whether it has been sent the three 0x3 writes that begin initialisation.
     pub fn is_awake(&self) -> bool {
         self.decoder.listener.is_awake
     }
@@ -121,9 +123,9 @@ impl Display {
     }
 }
 
-/// What the controllers have been given to do.
+/// Follows the transfers, to know how long each controller is busy and whether the driver makes progress.
 #[derive(Default)]
-struct Work {
+struct TransferTracker {
     /// For each controller, when BF clears.
     ready: [Instant; 2],
     last_write: Word,
@@ -131,11 +133,11 @@ struct Work {
     is_awake: bool,
 }
 
-impl Listener for Work {
+impl Listener for TransferTracker {
     fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
         self.is_awake |= controllers[transfer.controller].wake_ups.just_completed;
         if !transfer.word.rw {
-            // A poll that leaves R/W low, and waits for its own DB7 to fall, sets one address again and again.
+            // A poll that wrongly leaves R/W low writes the same address for ever, so a repeated address is no progress.
             let sets_address = transfer.instruction == Instruction::SetDdramAddress;
             self.has_progress |= !sets_address || transfer.word != self.last_write;
             self.last_write = transfer.word;
