@@ -26,12 +26,17 @@ const EDGES_IN_A_LINE: usize = 14 * LONGEST_LINE;
 /// Act as a display for an emulator or a mock board: take pin changes and bus bytes on standard input, and answer reads
 #[derive(Args)]
 #[command(after_help = "\
-Each line starts with a time in nanoseconds. Only a request that ends in ? gets a reply, of one line.
-  TIME pin rs=1 e=0     Set pins, at one instant     TIME pin? db7 db6    What the display drives: 0, 1 or z
-  TIME start            I2C start                    TIME ack?            Was the last byte acknowledged: 1 or 0
-  TIME write 4E 0C      I2C bytes, address first     TIME read? ack|nack  Read one I2C byte
-  TIME stop             I2C stop                     TIME save? FILE      Write the VCD so far: ok
-  TIME spi 82           SPI bytes                    TIME i2c-rate HERTZ, TIME spi-rate HERTZ
+Each line is a time in nanoseconds and a request. Only one that ends in ? gets a reply.
+  pin rs=1 e=0      Set pins, at one instant
+  pin? db7 db6      What the display drives on each: 0, 1 or z
+  start, stop       An I2C start or stop
+  write 4E 0C       Write I2C bytes, the address and its read bit first
+  ack?              Whether the last byte written was acknowledged: 1 or 0
+  read? ack|nack    Read one I2C byte
+  spi 82            Shift bytes out on SPI
+  i2c-rate HERTZ    Set the I2C clock, which starts at 100 kHz
+  spi-rate HERTZ    Set the SPI clock, which starts at 1 MHz
+  save? FILE        Write the VCD so far: ok
 
 Examples:
   lcdtrace device --pins rs,rw,e,db4,db5,db6,db7 -o boot.vcd
@@ -39,7 +44,8 @@ Examples:
   lcdtrace device --pins latch -o boot.vcd        A 74HC595 on SPI")]
 pub struct Device {
     /// The pins that the firmware drives: rs rw e e1 e2 db0..db7 backlight vdd, or a 74HC595's sck mosi latch
-    #[arg(long, value_name = "PIN,...", value_delimiter = ',', value_parser = wired_pin, required_unless_present = "i2c")]
+    #[arg(long, value_name = "PIN,...", value_delimiter = ',', value_parser = wired_pin)]
+    #[arg(required_unless_present = "i2c")]
     pins: Vec<Pin>,
     /// A display on I2C, such as pcf8574@0x27, mcp23008@0x20 or native-i2c@0x3E. May be repeated
     #[arg(long, value_name = "CHIP@ADDRESS", value_parser = Attachment::parse)]

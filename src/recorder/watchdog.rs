@@ -1,6 +1,6 @@
 //! Ends a poll that would go on for ever.
 //!
-//! Returning an error from a pin would not end it: many drivers ignore the error, and some take only pins that cannot fail.
+//! An error from a pin would not end it: many drivers ignore errors, and some take only pins that cannot fail.
 
 use crate::error::Error;
 use crate::time::{Instant, Time};

@@ -15,7 +15,8 @@ pub const HC595: Chip = Chip {
     },
     addresses: &[],
     width: 16,
-    // Adafruit's backpack; its mirror image, for a driver that shifts the lowest bit first; and both with DB4-7 in the other order.
+    // Adafruit's backpack; its mirror image, for a driver that shifts the lowest bit first;
+    // and both with DB4-7 in the other order.
     wirings: &[
         "rs=1,e=2,db4=6,db5=5,db6=4,db7=3,backlight=7",
         "rs=6,e=5,db=1,backlight=0",

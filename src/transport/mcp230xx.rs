@@ -172,7 +172,7 @@ impl Mcp230xx {
             IOCON => self.configure(byte),
             // These two can only be read.
             INTF | INTCAP => {}
-            ..GPIO => port.set(register, byte),
+            _ if register < GPIO => port.set(register, byte),
             _ => {}
         }
         matches!(register, IODIR | GPIO | OLAT).then(|| Activity::Drives(self.outputs()))
