@@ -6,6 +6,7 @@
 mod backpack;
 mod carrier;
 pub mod catalogue;
+pub mod corpus;
 mod faults;
 mod firmware;
 mod hc595;
