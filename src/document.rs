@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::span::Excerpt;
 use crate::text::{decode_document, suggestion};
 
+/// Far more than any settings need. It stops a capture that was named by mistake from being read into memory.
 const LARGEST_FILE: u64 = 4 << 20;
 
 pub struct Document {
@@ -52,7 +53,7 @@ impl Document {
         })
     }
 
-    /// Parses the document and lends its top-level table to `read`.
+    /// Parses the document, and calls `read` with its top-level table.
     pub fn read<T>(&self, read: impl FnOnce(Entry<'_>) -> Result<T>) -> Result<T> {
         let table = DeTable::parse(&self.text).map_err(|cause| {
             let error = self.error(
@@ -87,7 +88,7 @@ impl<'a> Entry<'a> {
         self.document.error(self.value.span(), message)
     }
 
-    /// Gives an error that names no file the value's place.
+    /// Points `error` at this value, unless it already names a file.
     pub fn blame(&self, error: Error) -> Error {
         if error.details().path.is_some() {
             return error;

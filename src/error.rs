@@ -19,7 +19,7 @@ pub struct Details {
     pub message: String,
     pub help: Option<String>,
     pub path: Option<String>,
-    /// The bytes at fault. Readers know only this; the excerpt is fetched once the error surfaces.
+    /// The bytes that caused the error. A reader sets only this, and the excerpt is fetched from it later.
     pub bytes: Option<Range<u64>>,
     pub excerpt: Option<Excerpt>,
 }

@@ -1,4 +1,4 @@
-//! The small languages of options and profiles: times, rates, voltages, sizes and pin maps.
+//! Parses the values in options and profiles: times, rates, voltages, sizes and pin maps.
 
 use nom::bytes::complete::{is_not, tag};
 use nom::character::complete::{char, digit0, i32 as integer, one_of, space0, u8 as byte};
@@ -16,7 +16,7 @@ const LONGEST_TIME: u128 = 10_u128.pow(28);
 /// 10 THz in millihertz, at which a period is still 100 fs.
 const HIGHEST_RATE: i128 = 10_i128.pow(16);
 
-/// 100 V in microvolts. More is a slip of the finger.
+/// 100 V in microvolts. More than that is a typing mistake.
 const HIGHEST_VOLTAGE: i128 = 100_000_000;
 
 /// A number as it was written: `digits` times ten to the `exponent`.

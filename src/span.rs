@@ -26,8 +26,12 @@ pub struct Excerpt {
 }
 
 impl Excerpt {
+    /// A longer line is shortened, so that it fits a wide terminal.
     const WIDEST_LINE: usize = 120;
+    /// The bytes kept on each side of the token in a shortened line: a third of the width.
     const MARGIN: usize = 40;
+    /// More lines above the token's would hide it, so then none are shown.
+    const MOST_LINES_ABOVE: usize = 4;
 
     /// Cuts `token` and its line out of `text`, with the lines above it back to the one that holds `context`.
     pub fn cut(text: &[u8], token: Range<usize>, context: usize, span: Span) -> Self {
@@ -66,7 +70,7 @@ impl Excerpt {
             .unwrap_or_default();
         let fits = !above.is_empty()
             && above.len() <= Self::WIDEST_LINE
-            && memchr::memchr_iter(b'\n', above).count() < 4;
+            && memchr::memchr_iter(b'\n', above).count() < Self::MOST_LINES_ABOVE;
         let above = if fits {
             above.split(|&byte| byte == b'\n').map(show).collect()
         } else {

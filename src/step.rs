@@ -5,11 +5,13 @@ use std::num::NonZeroU64;
 use crate::pins::{Levels, Pins};
 use crate::time::{Instant, Ticks};
 
-/// How an analog edge lies around the sample at which it is complete, packed into one word. Zero for a digital edge.
+/// When an analog edge starts and ends, relative to the sample at which it is complete. It is packed into one word,
+/// which is zero for a digital edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Ramp(pub u64);
 
 impl Ramp {
+    /// 32 bits of length, 8 of the start lead and 7 of the end lead.
     const BITS: u32 = 47;
 
     /// A lead is how long before its sample a threshold was crossed, in percent of the sample period.
@@ -51,15 +53,15 @@ pub struct Step {
 
 /// Some pins changing, and the place in the file that says so.
 ///
-/// Edges are copied many times for each strobe. As three whole words that start like a [`Step`], with a spare value
-/// for `None`, each copy is two moves.
+/// Edges are copied many times for each strobe, so the layout makes a copy cheap. It is three words, of which the first
+/// two are those of a [`Step`]. The third is never zero, so `Option<Edge>` is no larger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C)]
 pub struct Edge {
     pub time: Instant,
     pub offset: u64,
-    /// The ramp, and above it the pins, which are the display's own.
-    shape: NonZeroU64,
+    /// The ramp in the low bits, and above it 16 bits of pins. Only the display's own pins fit.
+    packed: NonZeroU64,
 }
 
 impl Default for Edge {
@@ -68,7 +70,7 @@ impl Default for Edge {
     }
 }
 
-/// One end of an edge. They differ only in an analog capture.
+/// The start or the end of an edge. The two differ only in an analog capture.
 #[derive(Clone, Copy)]
 pub struct Moment {
     /// The first sample past the threshold.
@@ -84,7 +86,7 @@ impl Edge {
         Self {
             time,
             offset,
-            shape: TOP_BIT | u64::from(pins.0 as u16) << Ramp::BITS | ramp.0,
+            packed: TOP_BIT | u64::from(pins.0 as u16) << Ramp::BITS | ramp.0,
         }
     }
 
@@ -95,12 +97,12 @@ impl Edge {
 
     #[inline]
     pub fn pins(&self) -> Pins {
-        Pins(((self.shape.get() >> Ramp::BITS) as u16).into())
+        Pins(((self.packed.get() >> Ramp::BITS) as u16).into())
     }
 
     #[inline]
     pub fn ramp(&self) -> Ramp {
-        Ramp(self.shape.get() & ((1 << Ramp::BITS) - 1))
+        Ramp(self.packed.get() & ((1 << Ramp::BITS) - 1))
     }
 
     /// The same moment and place, for other pins.

@@ -1,8 +1,20 @@
-//! Text from files: decoding it, and keeping it harmless.
+//! Text from files: decoding it, and making it safe to print.
 
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Characters of input that a message quotes: enough to recognise it, and short enough to stay on the line.
+const LONGEST_QUOTE: usize = 40;
+
+/// Characters of a name that are listed or compared. One fills a line, and comparing takes quadratic time.
+const LONGEST_NAME: usize = 80;
+
+/// The Jaro-Winkler similarity above which a name is suggested. A slip in one or two letters scores higher.
+const LEAST_LIKENESS: f64 = 0.8;
+
+/// Enough to list every option or rule.
+const MOST_CHOICES: usize = 40;
 
 /// Reads bytes as UTF-8, or else as the Latin-1 that Windows tools write.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -59,10 +71,9 @@ pub fn clipped(text: &str, limit: usize) -> String {
 
 /// A short, harmless quotation of raw input.
 pub fn quoted(bytes: &[u8]) -> String {
-    format!(
-        "`{}`",
-        clipped(&printable(&decode(&bytes[..bytes.len().min(160)])), 40)
-    )
+    // A character takes four bytes at most.
+    let start = &bytes[..bytes.len().min(4 * LONGEST_QUOTE)];
+    format!("`{}`", clipped(&printable(&decode(start)), LONGEST_QUOTE))
 }
 
 /// Joins the first few items and counts the rest.
@@ -71,7 +82,7 @@ pub fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>, limit: usize) -
     let shown: Vec<String> = items
         .by_ref()
         .take(limit)
-        .map(|item| clipped(item.as_ref(), 80))
+        .map(|item| clipped(item.as_ref(), LONGEST_NAME))
         .collect();
     match items.count() {
         0 => shown.join(", "),
@@ -81,13 +92,14 @@ pub fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>, limit: usize) -
 
 /// The known name nearest to a mistyped one, if any is near.
 pub fn nearest<T: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = T>) -> Option<T> {
-    let typed = clipped(typed, 80).to_lowercase();
-    let likeness =
-        |name: &T| strsim::jaro_winkler(&typed, &clipped(name.as_ref(), 80).to_lowercase());
+    let typed = clipped(typed, LONGEST_NAME).to_lowercase();
+    let likeness = |name: &T| {
+        strsim::jaro_winkler(&typed, &clipped(name.as_ref(), LONGEST_NAME).to_lowercase())
+    };
     let alike = known
         .into_iter()
         .map(|name| (likeness(&name), name))
-        .filter(|(likeness, _)| *likeness > 0.8);
+        .filter(|(likeness, _)| *likeness > LEAST_LIKENESS);
     alike
         .reduce(|best, next| if next.0 > best.0 { next } else { best })
         .map(|(_, name)| name)
@@ -97,7 +109,7 @@ pub fn nearest<T: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = T>) -
 pub fn suggestion<T: AsRef<str>>(typed: &str, known: &[T]) -> String {
     match nearest(typed, known) {
         Some(name) => format!("did you mean `{}`?", name.as_ref()),
-        None => format!("choose from {}", listed(known, 40)),
+        None => format!("choose from {}", listed(known, MOST_CHOICES)),
     }
 }
 
@@ -123,7 +135,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn escape_sequences_and_line_breaks_are_defused() {
+    fn escape_sequences_and_line_breaks_are_replaced() {
         assert_eq!(
             printable("a\x1b[2Jb\nc\u{9b}\u{202e}"),
             "a\u{fffd}[2Jb\u{fffd}c\u{fffd}\u{fffd}"

@@ -1,5 +1,6 @@
 //! Decimal digits, eight at a time.
 
+/// Every power of ten that fits in an `i64`.
 pub const POWERS_OF_TEN: [u64; 19] = {
     let mut powers = [1; 19];
     let mut index = 1;
@@ -60,75 +61,81 @@ pub fn value(bytes: &[u8], at: usize, count: usize) -> Option<u64> {
     }
 }
 
-/// Reads timestamps that differ from the last one only in their final digits, as nearly all do.
+/// The first bytes of a timestamp, which nearly always are those of the next one too.
 ///
-/// It also spares the search for the number's end, so the processor need not finish one line to start on the next.
+/// With them, only the last eight digits need parsing. The length is known too, so the processor can start on the next
+/// line before it has finished this one.
 #[derive(Clone, Copy, Debug)]
-pub struct Odometer {
+pub struct KnownPrefix {
     /// The bytes before the final digits, which must stay as they are.
-    stem: [u64; 2],
-    stem_mask: [u64; 2],
-    stem_length: usize,
+    prefix: [u64; 2],
+    prefix_mask: [u64; 2],
+    prefix_length: usize,
     digits: usize,
-    /// The value with the final digits at zero, and what the last of them is worth.
+    /// The value with the final digits at zero, and the value of a 1 in the last digit.
     base: i64,
     unit: i64,
 }
 
-impl Odometer {
-    /// Reads nothing.
-    pub const UNSET: Self = Self {
-        stem: [1; 2],
-        stem_mask: [0; 2],
-        stem_length: 0,
+impl KnownPrefix {
+    /// A prefix that matches no text.
+    pub const NONE: Self = Self {
+        prefix: [1; 2],
+        prefix_mask: [0; 2],
+        prefix_length: 0,
         digits: 1,
         base: 0,
         unit: 0,
     };
 
-    /// Learns from `text`, whose first `length` bytes are worth `value`. `unit` is what the last digit is worth.
-    pub fn at(text: &[u8], length: usize, value: i64, unit: i64) -> Self {
+    /// The prefix of the timestamp in the first `length` bytes of `text`. That timestamp means `value`, and a 1 in its
+    /// last digit means `unit`.
+    pub fn of(text: &[u8], length: usize, value: i64, unit: i64) -> Self {
         let last_word = text[..length].iter().rev().take(8);
         let digits = last_word.take_while(|byte| byte.is_ascii_digit()).count();
-        let stem_length = length - digits;
-        // Eight digits are under 2^27, so with these bounds they cannot carry the value out of range.
+        let prefix_length = length - digits;
+        // Eight digits are less than 2^27, so within these bounds no final digits can take the value out of range.
         let has_room = value.unsigned_abs() < 1 << 61 && unit.unsigned_abs() < 1 << 33;
-        if digits == 0 || stem_length >= 16 || !has_room {
-            return Self::UNSET;
+        if digits == 0 || prefix_length >= 16 || !has_room {
+            return Self::NONE;
         }
-        let Some(finals) = in_word(word(text, stem_length), digits) else {
-            return Self::UNSET;
+        let Some(last_digits) = in_word(word(text, prefix_length), digits) else {
+            return Self::NONE;
         };
-        let base = value - finals as i64 * unit;
-        let stem_mask = [
-            first_bytes(stem_length),
-            first_bytes(stem_length.saturating_sub(8)),
+        let base = value - last_digits as i64 * unit;
+        let prefix_mask = [
+            first_bytes(prefix_length),
+            first_bytes(prefix_length.saturating_sub(8)),
         ];
         Self {
-            stem: [word(text, 0) & stem_mask[0], word(text, 8) & stem_mask[1]],
-            stem_mask,
-            stem_length,
+            prefix: [
+                word(text, 0) & prefix_mask[0],
+                word(text, 8) & prefix_mask[1],
+            ],
+            prefix_mask,
+            prefix_length,
             digits,
             base,
             unit,
         }
     }
 
-    /// The masks here and in `read` change nothing, but spare the bounds checks.
+    /// The length of a timestamp that matches. Here and in `read`, `& 15` only lets the compiler drop bounds checks.
     #[inline]
     pub fn length(&self) -> usize {
-        (self.stem_length & 15) + (self.digits & 15)
+        (self.prefix_length & 15) + (self.digits & 15)
     }
 
+    /// The value of the timestamp that starts `text`, if it has this prefix.
     #[inline]
     pub fn read<const SIZE: usize>(&self, text: &[u8; SIZE]) -> Option<i64> {
         let differs =
-            |index: usize| word(text, index * 8) & self.stem_mask[index] ^ self.stem[index];
+            |index: usize| word(text, index * 8) & self.prefix_mask[index] ^ self.prefix[index];
         if differs(0) | differs(1) != 0 {
             return None;
         }
-        let finals = in_word(word(text, self.stem_length & 15), self.digits)?;
-        Some(self.base + finals as i64 * self.unit)
+        let last_digits = in_word(word(text, self.prefix_length & 15), self.digits)?;
+        Some(self.base + last_digits as i64 * self.unit)
     }
 }
 

@@ -4,15 +4,20 @@
 //! Otherwise the dump is a simulator's if it holds something that analyzers never write.
 
 use super::{Clock, Header, Kind, Sampling};
+use crate::text::{clipped, printable};
 use crate::time::{Period, Time};
 
-/// Parts of the names that simulators sign with, in lower case.
+/// Characters of the writer's name that are shown, so that the format fits on one line of a report.
+const LONGEST_WRITER: usize = 60;
+
+/// Parts of the names that simulators write as their version, in lower case.
 const SIMULATORS: [&str; 25] = [
     "active-hdl",
     "aldec",
     "amaranth",
     "chronologic",
     "cxxrtl",
+    // lcdtrace says so in a dump that it made from exact times.
     "exact times",
     // The FST library's own name, which Verilator leaves in place.
     "fstwriter",
@@ -36,7 +41,8 @@ const SIMULATORS: [&str; 25] = [
     "xsim",
 ];
 
-/// The same for analyzers. Those inside an FPGA write scopes and vectors as a simulator does.
+/// The same for analyzers. The name is needed, since an analyzer inside an FPGA writes scopes and vectors as a
+/// simulator does.
 const ANALYZERS: [&str; 15] = [
     "analyser",
     "analyzer",
@@ -57,17 +63,20 @@ const ANALYZERS: [&str; 15] = [
 
 /// What a dump says about itself, beside its signals.
 #[derive(Default)]
-pub struct Origin {
+pub struct Provenance {
     pub writer: String,
     pub timescale: Option<Time>,
     pub sample_rate: Option<Period>,
     /// The reader met `$dumpvars`, an `x`, or a variable that is no plain wire.
-    pub has_simulator_habits: bool,
+    pub has_simulator_signs: bool,
 }
 
-impl Origin {
-    /// Sets the clock of `header`, whose signals have been declared.
-    pub fn set_clock(&self, header: &mut Header) {
+impl Provenance {
+    /// Sets the clock of `header`, and adds the writer's name to its format. Call it once the signals are declared.
+    pub fn describe(&self, header: &mut Header) {
+        if !self.writer.is_empty() {
+            header.format += &format!(" ({})", clipped(&printable(&self.writer), LONGEST_WRITER));
+        }
         let sampling = self.sampling(header);
         header.clock = match self.timescale {
             Some(tick) if !self.counts_samples() => Clock::timed(tick, sampling),
@@ -112,7 +121,7 @@ impl Origin {
         if is_among(&ANALYZERS) || self.counts_samples() || has_channel_labels(header) {
             return Sampling::Unknown;
         }
-        if self.has_simulator_habits || looks_like_a_design(header) {
+        if self.has_simulator_signs || looks_like_a_design(header) {
             Sampling::Simulated
         } else {
             Sampling::Unknown
@@ -120,7 +129,7 @@ impl Origin {
     }
 }
 
-/// Vivado's xsim signs with nothing but its release, such as `2019.1`.
+/// Whether the writer is only a release number, such as `2019.1`. Vivado's xsim writes that.
 fn is_bare_release(writer: &str) -> bool {
     let is_number = |part: &str| part.parse::<u16>().is_ok();
     writer.split_once('.').is_some_and(|(year, rest)| {
@@ -136,7 +145,7 @@ fn has_channel_labels(header: &Header) -> bool {
     })
 }
 
-/// An analyzer has one flat list of single wires.
+/// Whether there are nested scopes, vectors or parameters. An analyzer writes one flat list of single wires.
 fn looks_like_a_design(header: &Header) -> bool {
     header
         .signals

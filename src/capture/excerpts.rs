@@ -1,4 +1,4 @@
-//! Goes back for the lines of the few places that are shown, so that the first pass never counts lines.
+//! Reads the file again to get the lines that are shown. The first pass then never has to count lines.
 
 use std::io::Read;
 use std::ops::Range;
@@ -16,14 +16,14 @@ pub struct Mark {
 }
 
 /// Text kept before a mark, to show the start of its line.
-const BEHIND: usize = 256;
+const KEPT_BEFORE: usize = 256;
 
-/// Text read at a time.
-const STRIDE: u64 = 256 << 10;
+/// Bytes read at a time. Any size works, and this one makes system calls rare.
+const READ_SIZE: u64 = 256 << 10;
 
-/// How much text precedes a point.
+/// A place in the text, as counts of what comes before it.
 #[derive(Clone, Copy, Default)]
-struct Count {
+struct Place {
     offset: u64,
     newlines: u64,
     line_start: u64,
@@ -31,7 +31,7 @@ struct Count {
     file_offset: u64,
 }
 
-impl Count {
+impl Place {
     fn after(mut self, text: &[u8], encoding: Encoding) -> Self {
         self.newlines += memchr::memchr_iter(b'\n', text).count() as u64;
         if let Some(last) = memchr::memrchr(b'\n', text) {
@@ -54,9 +54,9 @@ impl Count {
 }
 
 /// Gives the place of the token for some nets, in the text that follows a mark.
-type Find<'a> = &'a dyn Fn(&[u8], &[Net]) -> Range<usize>;
+pub type Find<'a> = &'a dyn Fn(&[u8], &[Net]) -> Range<usize>;
 
-/// Reads forwards once, whatever the order of the marks.
+/// The excerpt at each mark. The file is read once, whatever the order of the marks.
 pub fn fetch(
     source: &Source,
     encoding: Encoding,
@@ -71,9 +71,9 @@ pub fn fetch(
         text: Vec::new(),
         base: 0,
         at_end: false,
-        count: Count {
+        place: Place {
             file_offset: encoding.dropped_bytes(source),
-            ..Count::default()
+            ..Place::default()
         },
     };
     let mut excerpts = vec![None; marks.len()];
@@ -94,32 +94,32 @@ struct Cursor {
     /// The offset of the first byte of `text`.
     base: u64,
     at_end: bool,
-    count: Count,
+    place: Place,
 }
 
 impl Cursor {
     fn position(&self) -> usize {
-        (self.count.offset - self.base) as usize
+        (self.place.offset - self.base) as usize
     }
 
     fn advance_to(&mut self, offset: u64) {
         loop {
             let reached = (offset - self.base).min(self.text.len() as u64) as usize;
-            self.count = self
-                .count
+            self.place = self
+                .place
                 .after(&self.text[self.position()..reached], self.encoding);
             if self.at_end || self.text.len() - reached >= limits::TOKEN {
                 return;
             }
-            let passed = reached.saturating_sub(BEHIND);
+            let passed = reached.saturating_sub(KEPT_BEFORE);
             self.text.drain(..passed);
             self.base += passed as u64;
             let read = self
                 .reader
                 .by_ref()
-                .take(STRIDE)
+                .take(READ_SIZE)
                 .read_to_end(&mut self.text);
-            // The first pass has already reported whatever ends this one early.
+            // Treat an error as the end of the text. The first pass has already reported it.
             self.at_end = !matches!(read, Ok(1..));
         }
     }
@@ -129,7 +129,7 @@ impl Cursor {
         let position = self.position();
         let start = (position + token.start).min(self.text.len());
         let end = (position + token.end).min(self.text.len());
-        let before = self.count.after(&self.text[position..start], self.encoding);
+        let before = self.place.after(&self.text[position..start], self.encoding);
         let through = before.after(&self.text[start..end], self.encoding);
         let span = Span {
             line: before.newlines + 1,
@@ -137,7 +137,7 @@ impl Cursor {
             offset: before.file_offset,
             length: through.file_offset - before.file_offset,
         };
-        let shown = position.saturating_sub(BEHIND);
+        let shown = position.saturating_sub(KEPT_BEFORE);
         Excerpt::cut(
             &self.text[shown..],
             start - shown..end - shown,
@@ -148,7 +148,7 @@ impl Cursor {
 }
 
 /// Gives a reader's error its file name and its line.
-pub fn illustrate(source: &Source, error: Error) -> Error {
+pub fn add_place(source: &Source, error: Error) -> Error {
     let bytes = error.details().bytes.clone();
     let excerpt = bytes.and_then(|bytes| excerpt_of(source, bytes));
     error.showing(excerpt).in_file(&source.name)

@@ -6,9 +6,9 @@ use flate2::bufread::GzDecoder;
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x8B];
 
-/// flate2's own reader of several members takes padding, such as a tape or a block device adds, for a bad header.
+/// Unpacks all members. flate2's `MultiGzDecoder` would refuse the zeros that a tape or a block device adds as padding.
 pub struct Members<R> {
-    /// `None` after the last one.
+    /// `None` after the last member.
     member: Option<GzDecoder<BufReader<R>>>,
 }
 
@@ -36,7 +36,7 @@ impl<R: Read> Read for Members<R> {
     }
 }
 
-/// Returns whether anything follows them.
+/// Skips zero bytes, and returns whether anything follows them.
 fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let ahead = bytes.fill_buf()?;

@@ -9,7 +9,7 @@ use crate::pins::Pin;
 use crate::text::printable;
 use crate::time::{Period, Time};
 
-/// A carrier of values. Several signals of a simulator dump can name one net.
+/// The number under which a reader reports values. Several signals of a simulator dump can be names for one net.
 pub type Net = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -60,7 +60,7 @@ pub enum Sampling {
     Simulated,
     /// Simulated exactly, but written to the nearest tick.
     Rounded,
-    /// A table of bytes, whose edges the reader has drawn in. A byte's time is known only to this period.
+    /// A table of bytes, from which the reader makes edges. A byte's time is known only to this period.
     Redrawn(Period),
 }
 
@@ -110,14 +110,14 @@ pub struct Header {
     pub nets: usize,
     /// What the reader had to assume.
     pub doubts: Vec<String>,
-    /// The signal of each pin, by index, where the file says so: a session with a protocol analyzer does.
+    /// The index of the signal for each pin, if the file states it. A session with a protocol analyzer does.
     pub stated_pins: Vec<(Pin, usize)>,
     /// An analog value is a sample of a continuous wave, rather than a level held until its next change.
     pub samples_continuously: bool,
-    /// A fault that lets the signals be listed but not judged.
+    /// A problem with the file that still allows its signals to be listed, but not judged.
     pub defect: Option<Error>,
     scopes: Vec<Scope>,
-    /// By parent and name.
+    /// The index of each scope, by its parent and its name.
     scope_index: HashMap<(usize, String), usize>,
     open_scope: usize,
     /// All signals are in one scope.
@@ -156,7 +156,7 @@ impl Header {
         if depth > limits::DEPTH {
             return Err(limits::exceeded("the depth of scopes", limits::DEPTH));
         }
-        self.check_room(self.scopes.len(), path_length)?;
+        self.check_limits(self.scopes.len(), path_length)?;
         let next = self.scopes.len();
         self.open_scope = *self
             .scope_index
@@ -180,7 +180,7 @@ impl Header {
     /// Declares a signal in the open scope. `name` may end in a bit range.
     pub fn declare(&mut self, name: &str, net: Net, width: u32, kind: Kind) -> Result<()> {
         let path_length = self.scopes[self.open_scope].path_length + name.len();
-        self.check_room(self.signals.len(), path_length)?;
+        self.check_limits(self.signals.len(), path_length)?;
         if width > limits::WIDTH {
             return Err(limits::exceeded("the signal's width", limits::WIDTH));
         }
@@ -214,7 +214,7 @@ impl Header {
         Ok(())
     }
 
-    fn check_room(&self, count: usize, path_length: usize) -> Result<()> {
+    fn check_limits(&self, count: usize, path_length: usize) -> Result<()> {
         if count >= limits::SIGNALS {
             return Err(limits::exceeded(
                 "the number of signals or scopes",

@@ -1,6 +1,6 @@
 //! How large the parts of a capture may be. Each is far above real files, and bounds the memory a hostile one takes.
 
-use crate::error::Error;
+use crate::error::{Error, Result};
 
 /// Bytes in one CSV row, VCD token or VCD declaration.
 pub const TOKEN: usize = 1 << 20;
@@ -24,6 +24,13 @@ pub const WIDTH: u32 = 1 << 19;
 pub const DEPTH: usize = 256;
 /// Bytes in a signal's name with its scopes.
 pub const PATH: usize = 4_096;
+
+pub fn check_channels(count: usize, limit: usize) -> Result<()> {
+    if count > limit {
+        return Err(exceeded("the number of channels", limit));
+    }
+    Ok(())
+}
 
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
     Error::new(format!("{what} is over the limit of {limit}"))

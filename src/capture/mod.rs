@@ -12,6 +12,7 @@ mod gzip;
 mod header;
 mod limits;
 mod raw;
+mod recognise;
 mod saleae;
 mod samples;
 mod source;
@@ -28,8 +29,7 @@ pub use fst::EXPECTS_PANIC;
 pub use header::{Clock, Header, Kind, Net, Sampling, Signal};
 pub use raw::RawInput;
 pub use saleae::is_saleae_export;
-pub use source::Progress;
-pub use source::Source;
+pub use source::{Progress, Source};
 
 use crate::error::{Error, Result};
 use crate::pins::Level;
@@ -43,8 +43,8 @@ pub type Flow = ControlFlow<()>;
 
 /// Receives a capture's values in time order. A value may be repeated without having changed.
 pub trait Sink {
-    /// Lets a reader skip work. It may still report other nets, and asks again from time to time:
-    /// a sink may lose interest in a net, but never gains any.
+    /// Whether the sink uses this net, so that a reader can skip the others. A reader may still report them. It asks
+    /// again from time to time, since the answer can change from yes to no, though never back.
     fn wants(&self, net: Net) -> bool;
     /// Whether a value of this net that cannot be read is an error. If not, it is reported as undefined.
     fn needs(&self, net: Net) -> bool {
@@ -58,7 +58,7 @@ pub trait Sink {
     fn volts(&mut self, net: Net, volts: Volts);
     /// The recording breaks off at the present time. The next values are the levels at which it resumes.
     fn gap(&mut self) {}
-    /// All that a stream has brought so far has been given out. More values may follow under the present time.
+    /// All values that have arrived on a stream have been delivered. More may follow with the same time.
     fn pause(&mut self) -> Flow {
         Flow::Continue(())
     }
@@ -103,7 +103,7 @@ impl<S: Sink + ?Sized> Sink for &mut S {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     Complete,
-    /// The sink had seen enough.
+    /// The sink asked to stop.
     Stopped,
     /// The file breaks off, and was read up to there.
     Cut,
@@ -137,9 +137,9 @@ pub struct Capture {
 impl Capture {
     /// Recognises the format by its content and reads the header.
     pub fn open(source: Source) -> Result<Self> {
-        let recognised = recognise(&source);
+        let recognised = recognise::format_of(&source);
         let (mut header, format) =
-            recognised.map_err(|error| excerpts::illustrate(&source, error))?;
+            recognised.map_err(|error| excerpts::add_place(&source, error))?;
         header.samples_continuously = matches!(format, Format::Csv(..));
         if header.signals.is_empty() {
             let error = Error::new("the file declares no signals")
@@ -155,7 +155,8 @@ impl Capture {
 
     /// Pushes the whole capture into `sink`, or as much as the sink asks for.
     ///
-    /// Only the loops over VCD and CSV text are compiled for each kind of sink. The others gain too little by it.
+    /// Only the VCD and CSV readers are generic over the sink. For the others, the speed is not worth the larger
+    /// program.
     pub fn read<S: Sink + ?Sized>(&self, mut sink: &mut S) -> Result<Ending> {
         let source = &self.source;
         let ending = match &self.format {
@@ -171,89 +172,30 @@ impl Capture {
             Format::Fst(fst) => fst.read(source, &self.header, &mut sink),
             Format::Raw(raw) => raw.read(&mut source.bytes(), &mut sink),
         };
-        ending.map_err(|error| excerpts::illustrate(source, error))
+        ending.map_err(|error| excerpts::add_place(source, error))
     }
 
     /// The text at each mark. Binary formats have none.
     pub fn excerpts(&self, marks: &[Mark]) -> Result<Vec<Option<Excerpt>>> {
-        let source = &self.source;
+        let fetch = |encoding: &Encoding, find: excerpts::Find| {
+            excerpts::fetch(&self.source, *encoding, marks, find)
+        };
         Ok(match &self.format {
-            Format::Vcd(vcd, encoding) => {
-                excerpts::fetch(source, *encoding, marks, &|text, nets| vcd.find(text, nets))
-            }
-            Format::Csv(table, encoding) => {
-                excerpts::fetch(source, *encoding, marks, &|text, nets| {
-                    table.find(text, nets)
-                })
-            }
-            Format::I2cTable(_, encoding) => {
-                excerpts::fetch(source, *encoding, marks, &|text, _| {
-                    csv::I2cTable::find(text)
-                })
-            }
+            Format::Vcd(vcd, encoding) => fetch(encoding, &|text, nets| vcd.find(text, nets)),
+            Format::Csv(table, encoding) => fetch(encoding, &|text, nets| table.find(text, nets)),
+            Format::I2cTable(_, encoding) => fetch(encoding, &|text, _| csv::I2cTable::find(text)),
             _ => vec![None; marks.len()],
         })
     }
 }
 
-fn recognise(source: &Source) -> Result<(Header, Format)> {
-    // Every binary format shows itself within this many bytes.
-    let magic = source.head(512)?;
-    if source.folder().is_some() || magic.starts_with(saleae::MAGIC) {
-        let (header, export) = saleae::Export::open(source)?;
-        Ok((header, Format::SaleaeExport(export)))
-    } else if magic.starts_with(archive::MAGIC) {
-        archive::open(source)
-    } else if fst::is_fst(&magic) {
-        let (header, fst) = fst::Fst::open(source)?;
-        Ok((header, Format::Fst(fst)))
-    } else if saleae::is_logicdata(&magic) {
-        Err(saleae::needs_export(
-            "a Saleae Logic 1 session (.logicdata)",
-        ))
-    } else {
-        recognise_text(source)
-    }
-}
+/// Every binary format can be recognised from this many bytes.
+const MAGIC_BYTES: u64 = 512;
 
-fn recognise_text(source: &Source) -> Result<(Header, Format)> {
-    let encoding = Encoding::detect(source)?;
-    let mut window = Window::new(source, encoding);
-    // A VCD declares itself in its first lines.
-    window.widen(16 << 10)?;
-    let head = window
-        .text()
-        .strip_prefix(BYTE_ORDER_MARK)
-        .unwrap_or(window.text());
-    if window.at_end() && head.trim_ascii().is_empty() {
-        return Err(
-            Error::new("the file is empty").help("check that the export or simulation finished")
-        );
-    }
-    if is_binary(head) {
-        return Err(
-            Error::new("this is binary data in no format that lcdtrace reads").help(SUPPORTED),
-        );
-    }
-    if vcd::is_vcd(head) {
-        let (header, vcd) = vcd::Vcd::open(window)?;
-        Ok((header, Format::Vcd(Box::new(vcd), encoding)))
-    } else {
-        csv::open(window, encoding)
-    }
-}
-
-/// One random byte in twelve is a control character that text never has. One in 32 allows for a little damage.
-fn is_binary(head: &[u8]) -> bool {
-    let sniffed = &head[..head.len().min(1024)];
-    let controls = sniffed
-        .iter()
-        .filter(|byte| matches!(byte, 0..=8 | 14..=26));
-    controls.count() * 32 > sniffed.len()
-}
-
+/// As UTF-8 writes it. Windows tools put it before text.
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
+/// The help for a file of no known format.
 const SUPPORTED: &str = "export the capture as VCD or CSV; Saleae .sal, sigrok .sr, DSView .dsl and FST open as they are";
 
 /// The instant at `ticks`, unless it is so far out that the distance to another could overflow.

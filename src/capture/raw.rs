@@ -2,13 +2,14 @@
 
 use std::io::{ErrorKind, Read};
 
+use super::recognise::is_binary;
 use super::samples::{Channel, Samples};
-use super::{Clock, Ending, Header, Kind, Net, Sink, is_binary};
+use super::{Clock, Ending, Header, Kind, Net, Sink};
 use crate::error::{Error, Result};
 use crate::time::Period;
 
-/// So many bytes tell samples from text.
-const SNIFFED: usize = 512;
+/// Enough bytes to tell samples from text.
+const DETECTION_BYTES: usize = 512;
 
 /// What the user says of a stream that may be raw samples.
 #[derive(Clone, Copy, Default)]
@@ -20,19 +21,20 @@ pub struct RawInput {
 
 pub struct Raw {
     channels: usize,
-    /// Nobody said how wide a sample is.
-    is_assumed: bool,
+    /// The user did not say how wide a sample is.
+    is_width_assumed: bool,
     /// The offset of the first sample.
     body: u64,
 }
 
-/// Whether bytes in no other format could be a bus's samples, which mostly repeat the one before.
+/// Whether bytes of no known format could be samples. A bus is idle most of the time, so most samples equal the one
+/// before.
 pub fn looks_raw(opening: &[u8]) -> bool {
-    let Some(head) = opening[preamble(opening)..].get(..SNIFFED) else {
+    let Some(start) = opening[preamble(opening)..].get(..DETECTION_BYTES) else {
         return false;
     };
-    let changes = head.windows(2).filter(|pair| pair[0] != pair[1]).count();
-    is_binary(head) || changes * 10 < SNIFFED
+    let changes = start.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    is_binary(start) || changes * 10 < DETECTION_BYTES
 }
 
 /// The length of the `META` lines that sigrok-cli may print before the samples.
@@ -56,7 +58,7 @@ impl Raw {
         }
         let raw = Self {
             channels: input.channels.unwrap_or(8),
-            is_assumed: input.channels.is_none(),
+            is_width_assumed: input.channels.is_none(),
             body: preamble(opening) as u64,
         };
         let format = format!("raw samples of {} channels", raw.channels);
@@ -71,13 +73,15 @@ impl Raw {
     pub fn read(&self, bytes: &mut dyn Read, sink: &mut dyn Sink) -> Result<Ending> {
         std::io::copy(&mut bytes.take(self.body), &mut std::io::sink())
             .map_err(Error::unreadable)?;
-        let probes = (0..self.channels).map(|channel| Channel::new(channel as Net, channel));
-        let mut samples = Samples::new(self.channels / 8, probes.collect());
+        let channels = (0..self.channels).map(|channel| Channel::new(channel as Net, channel));
+        let mut samples = Samples::new(self.channels / 8, channels.collect());
         let mut has_samples = false;
         loop {
-            let flow = match bytes.read(samples.room()) {
+            let flow = match bytes.read(samples.free_space()) {
                 Ok(0) => return Ok(samples.finish(sink)),
-                Ok(count) if self.is_assumed && interleaves(&samples.room()[..count]) => {
+                Ok(count)
+                    if self.is_width_assumed && looks_wider(&samples.free_space()[..count]) =>
+                {
                     return Err(too_wide());
                 }
                 Ok(count) => {
@@ -100,16 +104,15 @@ impl Raw {
     }
 }
 
-/// Whether a stretch repeats every two or four bytes but not every byte, as wider samples do while the bus rests.
-fn interleaves(bytes: &[u8]) -> bool {
-    // Too long to come about by chance, and shorter than the pause after any byte.
-    const STRETCH: usize = 64;
-    let repeats =
-        |stretch: &[u8; STRETCH], period: usize| stretch[period..] == stretch[..STRETCH - period];
-    let stretches = bytes.as_chunks::<STRETCH>().0;
-    stretches
+/// Whether some block repeats every two or four bytes, but not every byte. Wider samples do that while the bus is idle.
+fn looks_wider(bytes: &[u8]) -> bool {
+    // A block this long does not repeat by chance, and is still shorter than the wait after any byte.
+    const BLOCK: usize = 64;
+    let repeats = |block: &[u8; BLOCK], period: usize| block[period..] == block[..BLOCK - period];
+    let blocks = bytes.as_chunks::<BLOCK>().0;
+    blocks
         .iter()
-        .any(|stretch| !repeats(stretch, 1) && repeats(stretch, 4))
+        .any(|block| !repeats(block, 1) && repeats(block, 4))
 }
 
 fn too_wide() -> Error {

@@ -6,7 +6,7 @@ use super::{Ending, Flow, Net, Sink};
 use crate::pins::Level;
 use crate::time::Instant;
 
-/// Few enough to stay in the processor's cache between arriving and being scanned.
+/// Samples in the buffer. They are few enough to stay in the processor's cache until they are scanned.
 const BUFFERED_SAMPLES: usize = 64 << 10;
 
 /// Where a net lies within a sample.
@@ -39,10 +39,10 @@ pub struct Samples {
 }
 
 impl Samples {
-    pub fn new(size: usize, probes: Vec<Channel>) -> Self {
+    pub fn new(size: usize, channels: Vec<Channel>) -> Self {
         Self {
             size,
-            wanted: probes,
+            wanted: channels,
             buffer: vec![0; size * (1 + BUFFERED_SAMPLES)],
             filled: size,
             delivered: 0,
@@ -50,16 +50,16 @@ impl Samples {
     }
 
     /// Where the next bytes go.
-    pub fn room(&mut self) -> &mut [u8] {
+    pub fn free_space(&mut self) -> &mut [u8] {
         &mut self.buffer[self.filled..]
     }
 
-    /// Reports the changes in the `count` bytes that were put in the room.
+    /// Reports the changes in the `count` bytes that were written to [`Self::free_space`].
     pub fn deliver(&mut self, count: usize, sink: &mut dyn Sink) -> Flow {
         let size = self.size;
         self.filled += count;
         let whole = self.filled / size * size;
-        self.wanted.retain(|probe| sink.wants(probe.net));
+        self.wanted.retain(|channel| sink.wants(channel.net));
         self.report_changes(&self.buffer[..whole], sink)?;
         self.delivered += (whole / size) as i64 - 1;
         self.buffer.copy_within(whole - size..self.filled, 0);
@@ -86,11 +86,11 @@ impl Samples {
         while at < buffer.len() {
             let sample = self.delivered + (at / size) as i64 - 1;
             sink.time(Instant(sample), 0)?;
-            for probe in &self.wanted {
-                let new = buffer[at + probe.byte] & probe.mask;
-                let old = buffer[at - size + probe.byte] & probe.mask;
+            for channel in &self.wanted {
+                let new = buffer[at + channel.byte] & channel.mask;
+                let old = buffer[at - size + channel.byte] & channel.mask;
                 if new != old || sample == 0 {
-                    sink.bit(probe.net, Level::from_bit(new != 0));
+                    sink.bit(channel.net, Level::from_bit(new != 0));
                 }
             }
             at = next_change(buffer, at + size, size);

@@ -1,7 +1,7 @@
 //! A capture's raw bytes, readable more than once even when they come down a pipe.
 //!
-//! Looking ahead to choose pins, and going back for the lines of a finding, both need that. What has been read from
-//! a pipe is therefore kept: in memory while it is small, then in an unnamed temporary file.
+//! Choosing the pins reads ahead, and showing a finding goes back for its lines. So what was read from a pipe is kept:
+//! in memory while it is small, and then in an unnamed temporary file.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -18,7 +18,10 @@ use crate::text::printable;
 const KEPT_IN_MEMORY: usize = 2 << 20;
 
 /// Recognising a format reads the start of a file several times, and never more than this.
-const HEAD: usize = 256 << 10;
+const CACHED_BYTES: usize = 256 << 10;
+
+/// The parsers' buffer stays in the processor's cache at this size, and system calls are rare.
+const BUFFER_SIZE: usize = 128 << 10;
 
 trait Storage: Read + Write + Seek + Send {}
 impl<T: Read + Write + Seek + Send> Storage for T {}
@@ -27,14 +30,14 @@ struct Store {
     storage: Box<dyn Storage>,
     length: u64,
     /// The first bytes of the storage, as far as they have been read.
-    head: Vec<u8>,
+    cached: Vec<u8>,
     /// The part of a pipe that has not been read yet.
     rest: Option<Box<dyn Read + Send>>,
 }
 
 impl Store {
     /// Moves the next bytes of the pipe through `buffer` into storage.
-    fn pull(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+    fn store_more(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Some(rest) = &mut self.rest else {
             return Ok(0);
         };
@@ -54,23 +57,23 @@ impl Store {
 
     /// Reads stored bytes from `position`, which is before the end.
     fn read_at(&mut self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        if position < self.head.len() as u64 {
-            return (&self.head[position as usize..]).read(buffer);
+        if position < self.cached.len() as u64 {
+            return (&self.cached[position as usize..]).read(buffer);
         }
         // A file that grows meanwhile is read to the length it had when opened, so that all passes agree.
         let available = (self.length - position).min(buffer.len() as u64) as usize;
         self.storage.seek(SeekFrom::Start(position))?;
         let count = self.storage.read(&mut buffer[..available])?;
-        if position == self.head.len() as u64 {
-            let kept = count.min(HEAD - self.head.len());
-            self.head.extend_from_slice(&buffer[..kept]);
+        if position == self.cached.len() as u64 {
+            let kept = count.min(CACHED_BYTES - self.cached.len());
+            self.cached.extend_from_slice(&buffer[..kept]);
         }
         Ok(count)
     }
 
-    fn pull_to(&mut self, position: u64) -> io::Result<()> {
+    fn store_up_to(&mut self, position: u64) -> io::Result<()> {
         while self.length < position && self.rest.is_some() {
-            self.pull(&mut [0; 16 << 10])?;
+            self.store_more(&mut [0; 16 << 10])?;
         }
         Ok(())
     }
@@ -80,10 +83,9 @@ impl Store {
 #[derive(Debug, Default)]
 pub struct Progress {
     position: AtomicU64,
-    /// Over all passes.
+    /// The bytes read in all passes together.
     #[cfg(test)]
     pub total: AtomicU64,
-
     /// `None` for a pipe or a folder.
     pub length: Option<u64>,
 }
@@ -129,7 +131,7 @@ impl Source {
         let store = Store {
             storage,
             length: 0,
-            head: Vec::new(),
+            cached: Vec::new(),
             rest: Some(Box::new(pipe)),
         };
         Self::new(name, store)
@@ -152,7 +154,7 @@ impl Source {
         let store = Store {
             storage,
             length,
-            head: Vec::new(),
+            cached: Vec::new(),
             rest: None,
         };
         Self::new(name, store)
@@ -167,7 +169,7 @@ impl Source {
             name: printable(name),
             path: None,
             progress: Arc::new(progress),
-            buffer_size: 128 << 10,
+            buffer_size: BUFFER_SIZE,
             store: Arc::new(Mutex::new(store)),
         }
     }
@@ -176,7 +178,7 @@ impl Source {
         self.path.as_deref().filter(|path| path.is_dir())
     }
 
-    /// A reader of its own, at the first byte.
+    /// A new reader, at the first byte. Readers do not move each other.
     pub fn bytes(&self) -> Bytes {
         Bytes {
             store: self.store.clone(),
@@ -185,13 +187,13 @@ impl Source {
         }
     }
 
-    pub fn head(&self, length: u64) -> Result<Vec<u8>> {
-        let mut head = Vec::new();
+    pub fn first_bytes(&self, length: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
         self.bytes()
             .take(length)
-            .read_to_end(&mut head)
+            .read_to_end(&mut bytes)
             .map_err(Error::unreadable)?;
-        Ok(head)
+        Ok(bytes)
     }
 }
 
@@ -205,11 +207,11 @@ pub struct Bytes {
 impl Read for Bytes {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut store = self.store.lock().unwrap_or_else(PoisonError::into_inner);
-        store.pull_to(self.position)?;
+        store.store_up_to(self.position)?;
         let count = if buffer.is_empty() || self.position > store.length {
             0
         } else if self.position == store.length {
-            store.pull(buffer)?
+            store.store_more(buffer)?
         } else {
             store.read_at(self.position, buffer)?
         };
@@ -228,7 +230,7 @@ impl Seek for Bytes {
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
                 let mut store = self.store.lock().unwrap_or_else(PoisonError::into_inner);
-                store.pull_to(u64::MAX)?;
+                store.store_up_to(u64::MAX)?;
                 store.length.checked_add_signed(distance)
             }
         };

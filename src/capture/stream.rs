@@ -1,4 +1,4 @@
-//! A capture that is read once, as it arrives. Only its opening is kept, to recognise it by.
+//! A capture that is read once, as it arrives. Only its first bytes, the opening, are kept to recognise its format.
 
 use std::io::Read;
 
@@ -7,7 +7,7 @@ use super::window::Window;
 use super::{Capture, Ending, Format, Sink, Source, archive, fst, gzip, saleae};
 use crate::error::{Error, Result};
 
-/// What the opening of a stream comes to.
+/// The result of recognising the opening of a stream.
 pub struct Recognised {
     pub capture: Result<Capture>,
     /// More bytes would make no difference.
@@ -43,8 +43,8 @@ impl Capture {
         let source = source();
         let progress = source.progress.clone();
         let capture = Self::open(source);
-        let is_wrapped_text = WRAPPERS.iter().any(|magic| opening.starts_with(magic));
-        if capture.is_err() && !is_wrapped_text && looks_raw(opening) {
+        let is_encoded_text = ENCODED_TEXT.iter().any(|magic| opening.starts_with(magic));
+        if capture.is_err() && !is_encoded_text && looks_raw(opening) {
             return as_raw();
         }
         Recognised {
@@ -65,15 +65,15 @@ impl Capture {
             Format::Raw(raw) => raw.read(&mut source.bytes().chain(rest), sink),
             _ => self.read(sink),
         };
-        ending.map_err(|error| located(error).in_file(&source.name))
+        ending.map_err(|error| with_byte_offset(error).in_file(&source.name))
     }
 }
 
 /// Longer than the lines that may come before raw samples.
 const PREAMBLE: usize = 1024;
 
-/// Gzip and UTF-16, whose text looks binary.
-const WRAPPERS: [[u8; 2]; 2] = [gzip::MAGIC, [0xFF, 0xFE]];
+/// How gzip and UTF-16 start. They hold text, though they look binary.
+const ENCODED_TEXT: [[u8; 2]; 2] = [gzip::MAGIC, [0xFF, 0xFE]];
 
 fn needs_seeking(opening: &[u8]) -> bool {
     opening.starts_with(archive::MAGIC)
@@ -81,8 +81,8 @@ fn needs_seeking(opening: &[u8]) -> bool {
         || fst::is_fst(opening)
 }
 
-/// There is no going back for the line of an error, so its message gives the byte.
-fn located(error: Error) -> Error {
+/// A stream cannot be read again for an error's line, so the message gives the byte offset.
+fn with_byte_offset(error: Error) -> Error {
     let details = error.details();
     let Some(bytes) = &details.bytes else {
         return error;

@@ -231,7 +231,7 @@ fn the_fast_path_for_plain_rows_agrees_with_the_csv_crate() {
             let ending = if uses_templates {
                 table.read(window, &mut log)
             } else {
-                table.read_slowly(window, &mut log)
+                table.read_without_templates(window, &mut log)
             };
             (
                 log,

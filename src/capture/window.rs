@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{Source, gzip, limits};
+use super::{Flow, Source, gzip, limits};
 use crate::error::{Error, Result};
 use crate::text::utf16_encoding;
 
@@ -12,9 +12,9 @@ use crate::text::utf16_encoding;
 pub const PADDING: usize = 128;
 
 /// Enough text to hold two line ends in any file that has lines.
-const SNIFFED: u64 = 8 << 10;
+const DETECTION_BYTES: u64 = 8 << 10;
 
-/// What lies between a file's bytes and its text.
+/// How to turn the bytes of a file into its text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Encoding {
     gzip: bool,
@@ -26,15 +26,18 @@ pub struct Encoding {
 impl Encoding {
     pub fn detect(source: &Source) -> Result<Self> {
         let mut encoding = Self {
-            gzip: source.head(2)? == gzip::MAGIC,
+            gzip: source.first_bytes(2)? == gzip::MAGIC,
             ..Self::default()
         };
-        let mut head = Vec::new();
-        // Damage is reported by the pass that meets it, which knows the place.
-        let _ = encoding.text(source).take(SNIFFED).read_to_end(&mut head);
-        encoding.utf16 = utf16_encoding(&head);
+        let mut start = Vec::new();
+        // Ignore errors here. The pass that reads the values reports them, with their place.
+        let _ = encoding
+            .text(source)
+            .take(DETECTION_BYTES)
+            .read_to_end(&mut start);
+        encoding.utf16 = utf16_encoding(&start);
         encoding.bare_returns =
-            !head.contains(&b'\n') && memchr::memchr_iter(b'\r', &head).count() > 1;
+            !start.contains(&b'\n') && memchr::memchr_iter(b'\r', &start).count() > 1;
         Ok(encoding)
     }
 
@@ -98,11 +101,11 @@ pub struct Window {
     base: u64,
     at_end: bool,
     /// The gzip stream ended before its trailer.
-    pub broke_off: bool,
+    broke_off: bool,
     /// The text is a stream, whose reader says `WouldBlock` to ask for a pause.
     is_live: bool,
-    /// The latest filling ended in such a pause.
-    pub is_paused: bool,
+    /// The last call of `fill` ended in such a pause.
+    is_paused: bool,
 }
 
 impl Window {
@@ -120,7 +123,7 @@ impl Window {
         }
     }
 
-    /// A window over `source`, and then over the `rest` of the stream that it is the opening of.
+    /// A window over a stream. `source` holds its first bytes, and `rest` gives the others.
     pub fn live(source: &Source, rest: Box<dyn Read>, encoding: Encoding) -> Self {
         Self {
             reader: encoding.decoded(Box::new(source.bytes().chain(rest))),
@@ -157,7 +160,7 @@ impl Window {
     }
 
     /// Reads until the window is full, the file ends or the stream pauses.
-    pub fn fill(&mut self) -> Result<()> {
+    fn fill(&mut self) -> Result<()> {
         let capacity = self.capacity();
         self.is_paused = false;
         while self.length < capacity && !self.at_end && !self.is_paused {
@@ -185,7 +188,8 @@ impl Window {
         self.fill()
     }
 
-    /// Drops the `used` bytes at the front and reads on. `item` names what is too long if none were used.
+    /// Drops the `used` bytes at the front and reads more. If none were used, the window grows to fit one `item`, such
+    /// as a row, up to a limit.
     pub fn slide(&mut self, used: usize, item: &str) -> Result<()> {
         if used == 0 && self.length == self.capacity() {
             if self.length >= limits::TOKEN {
@@ -198,6 +202,24 @@ impl Window {
         self.length -= used;
         self.base += used as u64;
         self.fill()
+    }
+
+    /// Like [`Self::slide`], but first calls `pause` if the stream has paused. `pause` may stop the reading.
+    pub fn read_on(
+        &mut self,
+        used: usize,
+        item: &str,
+        pause: impl FnOnce() -> Flow,
+    ) -> Result<Flow> {
+        if self.is_paused && pause().is_break() {
+            return Ok(Flow::Break(()));
+        }
+        self.slide(used, item).map(Flow::Continue)
+    }
+
+    /// At the end of the file: whether the `used` bytes are all of the window, and the file was not cut.
+    pub fn is_used_up(&self, used: usize) -> bool {
+        used == self.length && !self.broke_off
     }
 
     /// Moves the window's start to `offset`.

@@ -19,7 +19,7 @@ pub struct Instant(pub i64);
 pub struct Ticks(pub i64);
 
 impl Instant {
-    /// Readers refuse timestamps from here on, in either direction, so that no difference overflows.
+    /// Readers refuse a timestamp this far from zero, so that the difference of two never overflows.
     pub const LIMIT: i64 = 1 << 62;
 }
 
@@ -70,7 +70,7 @@ impl Time {
         ))
     }
 
-    /// Rounds to `digits` significant digits, for places where a glance matters more than the last digit.
+    /// Rounds to `digits` significant digits, for text that should be quick to read.
     pub fn rounded(self, digits: u32) -> Self {
         let unit = 10_i128.pow(
             self.0
@@ -107,7 +107,7 @@ impl Neg for Time {
     }
 }
 
-/// Prints to the nanosecond from 1 µs up, so that a near miss never looks equal to its limit.
+/// Prints at least to the nanosecond, so that a time just short of a limit never looks equal to it.
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (exponent, decimals, unit) = match self.0.unsigned_abs() {

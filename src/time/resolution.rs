@@ -16,9 +16,11 @@ pub enum Verdict {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Origin {
+    /// The user gave `--sample-rate`.
     Option,
     File,
     Simulator,
+    /// All timestamps are multiples of the period.
     Grid,
     /// The timestamps are written more coarsely than the signals were sampled or simulated.
     Rounding,
@@ -64,9 +66,10 @@ impl Resolution {
         }
     }
 
-    /// The rounding error to put up with, or `None` when sample numbers cannot be told from the rounded times.
+    /// The rounding error to allow, or `None` if the rounded times are too coarse to give sample numbers.
     ///
-    /// Kingst's software truncates some times and rounds others, so a wide grid gets twice the rounding.
+    /// The allowance must stay under half a period, or a time could belong to two samples. Kingst's software truncates
+    /// some times and rounds others, so twice the rounding is allowed where the period is long enough.
     pub fn rounding_slack(period: Time, rounding: Time) -> Option<Time> {
         match period.0 / rounding.0 {
             16.. => Some(rounding + rounding),
@@ -89,7 +92,7 @@ impl Resolution {
                 Verdict::Failed
             };
         };
-        // Undoing the rounding first gives the same verdict in every file format.
+        // Turn the interval back into whole samples first, so that every file format gives the same verdict.
         let samples = period.nearest_count(measured);
         let on_grid = (measured - period.times(samples)).abs() <= self.slack;
         let scaled = if on_grid {

@@ -4,16 +4,28 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::map::{all_bits, bus_readings};
-use super::names::{NAMES_THE_DISPLAY, Role};
+use super::names::{DISPLAY_RANK, Role};
 use super::{PinMap, Probe, Wiring, names};
 use crate::capture::Header;
 use crate::error::Result;
 use crate::pins::{Pin, Pins};
 
-/// More wirings than this are not tried against the traffic.
+/// Each candidate is decoded to test it against the traffic, so their number bounds the time that takes.
 const MOST_CANDIDATES: usize = 48;
 
-/// A wiring, or a part of one, with how much its names speak for it.
+/// The best this many are kept at each step. A design can have a hundred thousand signals called `enable`.
+const MOST_KEPT: usize = 1_000;
+
+/// The choices tried for each further pin of a wiring. They multiply, so the number is small.
+const MOST_CHOICES: usize = 6;
+
+/// The same for signals outside the wiring's scope, which are less likely to be right.
+const MOST_CHOICES_ELSEWHERE: usize = 3;
+
+/// Added to the rank for a pin in the wiring's own scope. It makes up for the penalty of the vaguest name.
+const SAME_SCOPE_RANK: i32 = 3;
+
+/// A wiring, or a part of one. `rank` is higher the better the names fit their pins.
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
     pub wiring: Wiring,
@@ -22,7 +34,7 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    /// A wiring that needs no name to speak for it.
+    /// A wiring that is known, so that names do not matter.
     pub fn certain(wiring: Wiring) -> Self {
         Self {
             wiring,
@@ -31,7 +43,7 @@ impl Candidate {
         }
     }
 
-    /// Both together, unless they disagree about a pin or share a wire.
+    /// This wiring with `part` added, unless they disagree about a pin or use one wire for two pins.
     fn joined(mut self, part: &Self) -> Option<Self> {
         for (pin, probe) in part.wiring.probes() {
             match self.wiring.get(pin) {
@@ -40,7 +52,12 @@ impl Candidate {
                 _ => return None,
             }
         }
-        self.rank += part.rank + if part.scope == self.scope { 3 } else { 0 };
+        self.rank += part.rank
+            + if part.scope == self.scope {
+                SAME_SCOPE_RANK
+            } else {
+                0
+            };
         Some(self)
     }
 
@@ -54,12 +71,12 @@ impl Candidate {
 }
 
 /// The signals that are named like each pin, and the sets named like a data bus.
-struct Named {
+struct NameMatches {
     controls: BTreeMap<Pin, Vec<Candidate>>,
     buses: Vec<Candidate>,
 }
 
-impl Named {
+impl NameMatches {
     fn collect(header: &Header, given: &Wiring, takes_some_low_lines: bool) -> Self {
         let mut named = Self {
             controls: BTreeMap::new(),
@@ -113,13 +130,13 @@ impl Named {
                     lines.entry(*number).or_insert(probe);
                 }
             }
-            // A design can have a hundred thousand signals called `enable`.
-            if index.is_multiple_of(10_000) {
+            // Trim the lists now and then, to bound the memory without sorting them for each signal.
+            if index.is_multiple_of(10 * MOST_KEPT) {
                 named.keep_the_best();
             }
         }
         for ((scope, family), (rank, lines)) in families {
-            // A few stray `D2`s are an analyzer's default labels, where a `DB2` is meant.
+            // A lone `D2` is probably an analyzer's default label. A lone `DB2` was named on purpose, so it is used.
             let wiring = family_wiring(&lines, takes_some_low_lines || family != "d");
             named.buses.extend(wiring.map(|wiring| Candidate {
                 wiring,
@@ -132,13 +149,13 @@ impl Named {
     }
 
     fn keep_the_best(&mut self) {
-        for pool in self.controls.values_mut().chain([&mut self.buses]) {
-            pool.sort_by_key(|part| Reverse(part.rank));
-            pool.truncate(1_000);
+        for choices in self.controls.values_mut().chain([&mut self.buses]) {
+            choices.sort_by_key(|part| Reverse(part.rank));
+            choices.truncate(MOST_KEPT);
         }
     }
 
-    fn pool(&self, pin: Pin) -> &[Candidate] {
+    fn choices(&self, pin: Pin) -> &[Candidate] {
         if Pins::DATA.has(pin) {
             &self.buses
         } else {
@@ -149,7 +166,7 @@ impl Named {
 
 /// Whether a vector declared near this one has the same name and other bits.
 fn has_other_half(header: &Header, index: usize) -> bool {
-    // Dumpers write the parts of a port together, and a design can have a million signals.
+    // Simulators declare the parts of a port together. Searching all of a million signals would be too slow.
     const NEAR: usize = 16;
     let own = &header.signals[index];
     let mut near = header
@@ -165,7 +182,8 @@ fn has_other_half(header: &Header, index: usize) -> bool {
     })
 }
 
-/// Four lines numbered from 0, 1 or 8 are DB4-7. Without all four, the lines stand for what they are numbered.
+/// Wires numbered lines to the data pins. Four lines numbered from 0, 1 or 8 are DB4-7, and eight from 1 are DB0-7.
+/// Otherwise line N is DBN.
 fn family_wiring(lines: &BTreeMap<i32, Probe>, takes_some_low_lines: bool) -> Option<Wiring> {
     let has = |numbers: std::ops::Range<i32>| {
         numbers
@@ -192,18 +210,18 @@ fn family_wiring(lines: &BTreeMap<i32, Probe>, takes_some_low_lines: bool) -> Op
     (!wiring.pins().is_empty()).then_some(wiring)
 }
 
-/// Completes the given pins by name, best names first. `anchor` is the pin whose scope the others should share.
+/// Completes the given pins by name, best names first. The other pins should be in the scope of `main_pin`.
 pub fn candidates(
     header: &Header,
     map: &PinMap,
-    anchor: Pin,
+    main_pin: Pin,
     others: &[Pin],
     bus_is_wide: bool,
 ) -> Result<Vec<Candidate>> {
     let given = map.resolve(header)?;
-    let named = Named::collect(header, &given[0], bus_is_wide);
+    let named = NameMatches::collect(header, &given[0], bus_is_wide);
     let scope = given[0]
-        .get(anchor)
+        .get(main_pin)
         .map_or(0, |probe| header.signals[probe.signal].scope);
     let mut found: Vec<Candidate> = given
         .into_iter()
@@ -216,7 +234,8 @@ pub fn candidates(
 
     let mentioned = map.mentioned();
     let unwanted = mentioned & !found[0].wiring.pins();
-    // With one enable named, a signal called E2 belongs to some other display, unless the first was named as such.
+    // If `--map` gives E, a signal called E2 probably belongs to another display. It is used only if the name of E ends
+    // in 1.
     let is_settled = |pin: Pin| match pin {
         Pin(7) => map.names_the_bus(),
         Pin::E2 => {
@@ -228,23 +247,23 @@ pub fn candidates(
         }
         _ => mentioned.has(pin),
     };
-    let open: Vec<Pin> = std::iter::once(anchor)
+    let open: Vec<Pin> = std::iter::once(main_pin)
         .chain(others.iter().copied())
         .filter(|&pin| !is_settled(pin))
         .collect();
     for pin in open {
         found = found
             .iter()
-            .flat_map(|partial| extensions(partial, pin, pin == anchor, named.pool(pin)))
+            .flat_map(|partial| extensions(partial, pin, pin == main_pin, named.choices(pin)))
             .collect();
         found.sort_by_key(|candidate| Reverse(candidate.rank));
-        found.truncate(1_000);
+        found.truncate(MOST_KEPT);
     }
 
     let depth = |candidate: &Candidate| {
         candidate
             .wiring
-            .get(anchor)
+            .get(main_pin)
             .map(|probe| header.depth(&header.signals[probe.signal]))
     };
     found.sort_by_key(|candidate| {
@@ -272,17 +291,17 @@ pub fn candidates(
 fn extensions(
     partial: &Candidate,
     pin: Pin,
-    is_anchor: bool,
-    pool: &[Candidate],
+    is_main_pin: bool,
+    choices: &[Candidate],
 ) -> Vec<Candidate> {
     let is_optional = [Pin::RW, Pin::E2, Pin::VDD].contains(&pin);
-    let is_near = |part: &&Candidate| is_anchor || part.scope == partial.scope;
-    let mut parts: Vec<&Candidate> = pool.iter().filter(is_near).collect();
+    let is_near = |part: &&Candidate| is_main_pin || part.scope == partial.scope;
+    let mut parts: Vec<&Candidate> = choices.iter().filter(is_near).collect();
     if parts.is_empty() {
-        parts = pool
+        parts = choices
             .iter()
-            .filter(|part| !is_optional || part.rank >= NAMES_THE_DISPLAY)
-            .take(3)
+            .filter(|part| !is_optional || part.rank >= DISPLAY_RANK)
+            .take(MOST_CHOICES_ELSEWHERE)
             .collect();
     }
     if parts.iter().any(|part| part.rank >= 0) {
@@ -290,10 +309,18 @@ fn extensions(
     }
     let joined = parts
         .iter()
-        .take(if is_anchor { usize::MAX } else { 6 })
+        .take(if is_main_pin {
+            usize::MAX
+        } else {
+            MOST_CHOICES
+        })
         .filter_map(|part| {
             Candidate {
-                scope: if is_anchor { part.scope } else { partial.scope },
+                scope: if is_main_pin {
+                    part.scope
+                } else {
+                    partial.scope
+                },
                 ..*partial
             }
             .joined(part)

@@ -9,6 +9,15 @@ use crate::literal;
 use crate::pins::{Pin, Pins};
 use crate::text::{listed, nearest, suggestion};
 
+/// Signals compared with a mistyped name. A dump may have a million, and comparing all would take seconds.
+const MOST_COMPARED: usize = 100_000;
+
+/// Two meanings make a name ambiguous. More are collected only to be listed in the error.
+const MOST_MEANINGS: usize = 20;
+
+/// Bits taken from a slice. No pin needs more than 8, and a mistyped index must not allocate gigabytes.
+const WIDEST_SLICE: usize = 64;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Target {
     /// All data lines at once. It sorts first, so that a single line can override it.
@@ -54,7 +63,7 @@ impl PinMap {
         Ok(())
     }
 
-    /// Lets `newer` override this map pin by pin. `auto` starts afresh.
+    /// Lets `newer` override this map pin by pin. If `newer` is `auto`, all pins given here are dropped.
     pub fn overlay(&mut self, newer: &Self) {
         if newer.auto {
             self.signals.clear();
@@ -143,7 +152,7 @@ impl PinMap {
     }
 }
 
-/// Wires 8 bits or 4, the first of them to DB7.
+/// Wires 8 or 4 bits to the data pins, from DB7 down.
 fn data_wiring(bits: &[Probe]) -> Wiring {
     let mut wiring = Wiring::default();
     (0..8)
@@ -153,7 +162,8 @@ fn data_wiring(bits: &[Probe]) -> Wiring {
     wiring
 }
 
-/// In `d[0:7]`, DB7 may be the leftmost bit or the one numbered 7. Only the traffic can tell.
+/// The ways to wire a bus. In `d[0:7]`, DB7 may be the leftmost bit or the one numbered 7, and only the traffic can
+/// tell.
 pub fn bus_readings(header: &Header, bits: &[Probe]) -> Vec<Wiring> {
     let ascends = header.signals[bits[0].signal]
         .range
@@ -184,7 +194,7 @@ fn bits_named(header: &Header, name: &str) -> Result<Vec<Probe>> {
             header
                 .signals
                 .iter()
-                .take(100_000)
+                .take(MOST_COMPARED)
                 .map(|signal| header.label(signal))
         };
         let guess = nearest(name, labels())
@@ -206,7 +216,7 @@ fn bits_named(header: &Header, name: &str) -> Result<Vec<Probe>> {
                 "`{base}` does not have the bits that `{name}` names"
             ))
         })?;
-        if meanings.len() < 20
+        if meanings.len() < MOST_MEANINGS
             && !meanings.iter().any(|known| {
                 known
                     .iter()
@@ -244,7 +254,7 @@ fn groups_named(header: &Header, name: &str) -> Vec<Vec<usize>> {
         let leaf = signal.name.to_lowercase();
         leaf.ends_with(&lower) || lower.ends_with(&leaf)
     };
-    let near: Vec<(usize, String)> = (0..)
+    let possible: Vec<(usize, String)> = (0..)
         .zip(&header.signals)
         .filter(|(_, signal)| could_match(signal))
         .map(|(index, signal)| (index, header.path(signal)))
@@ -260,13 +270,13 @@ fn groups_named(header: &Header, name: &str) -> Vec<Vec<usize>> {
     ];
     let Some(test) = tests
         .iter()
-        .find(|test| near.iter().any(|(_, path)| test(path)))
+        .find(|test| possible.iter().any(|(_, path)| test(path)))
     else {
         return Vec::new();
     };
 
     let mut groups: BTreeMap<(&str, Option<usize>), Vec<usize>> = BTreeMap::new();
-    for (index, path) in near.iter().filter(|(_, path)| test(path)) {
+    for (index, path) in possible.iter().filter(|(_, path)| test(path)) {
         groups
             .entry((
                 path,
@@ -302,7 +312,7 @@ fn bits_in_group(
         })
     };
     let mut bits: Vec<Probe> = (left.min(right)..=left.max(right))
-        .take(64)
+        .take(WIDEST_SLICE)
         .map(bit)
         .collect::<Option<_>>()?;
     if left >= right {

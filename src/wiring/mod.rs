@@ -17,7 +17,7 @@ pub struct Probe {
     /// Index into the header's signals.
     pub signal: usize,
     pub net: Net,
-    /// Counted from the rightmost.
+    /// The bit of the signal. The rightmost is 0.
     pub bit: u32,
 }
 
@@ -30,7 +30,7 @@ impl Probe {
         }
     }
 
-    /// What two names of the same wire have in common.
+    /// Identifies the wire. Two signals that are names for one wire give the same value.
     pub fn wire(self) -> (Net, u32) {
         (self.net, self.bit)
     }

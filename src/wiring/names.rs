@@ -21,8 +21,9 @@ pub struct Guess {
     pub rank: i32,
 }
 
-/// The rank from which a name mentions the display itself.
-pub const NAMES_THE_DISPLAY: i32 = 4;
+/// A name has at least this rank if it mentions the display, as `lcd_rs` does. Such a name starts 2 higher, so that
+/// `lcd_a0` still counts after its penalty.
+pub const DISPLAY_RANK: i32 = 4;
 
 pub fn guess(signal: &Signal) -> Option<Guess> {
     if signal.kind == Kind::Other || !matches!(signal.width, 1 | 4 | 8) {
@@ -46,9 +47,9 @@ pub fn guess(signal: &Signal) -> Option<Guess> {
 }
 
 fn guess_from(name: &str, signal: &Signal) -> Option<Guess> {
-    let (core, mut rank) = strip_decoration(name);
-    let stem = core.trim_end_matches(|c: char| c.is_ascii_digit());
-    let number = core[stem.len()..]
+    let (bare_name, mut rank) = strip_decoration(name);
+    let stem = bare_name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let number = bare_name[stem.len()..]
         .parse()
         .ok()
         .or(signal.range.map(|(index, _)| index));
@@ -57,10 +58,10 @@ fn guess_from(name: &str, signal: &Signal) -> Option<Guess> {
             "d", "db", "data", "dat", "dbus", "databus", "dq", "sfd", "datain",
         ]
         .contains(&stem)
-            || rank >= NAMES_THE_DISPLAY && ["", "bus"].contains(&stem)
+            || rank >= DISPLAY_RANK && ["", "bus"].contains(&stem)
     };
     let role = if signal.width > 1 {
-        is_data(&core).then_some(Role::DataBus)?
+        is_data(&bare_name).then_some(Role::DataBus)?
     } else if let Some(number) =
         number.filter(|_| is_data(stem) && (!stem.is_empty() || signal.range.is_some()))
     {
@@ -69,16 +70,16 @@ fn guess_from(name: &str, signal: &Signal) -> Option<Guess> {
             number,
         }
     } else {
-        let (pin, doubt) = control(&core)?;
-        rank -= doubt;
+        let (pin, penalty) = control(&bare_name)?;
+        rank -= penalty;
         Role::Control(pin)
     };
     Some(Guess { role, rank })
 }
 
-/// A control pin, and how much to doubt the name.
-fn control(core: &str) -> Option<(Pin, i32)> {
-    Some(match core {
+/// The control pin that a name suggests, and a penalty on its rank if the name has other common meanings.
+fn control(bare_name: &str) -> Option<(Pin, i32)> {
+    Some(match bare_name {
         "rs" | "regsel" | "regselect" | "registerselect" => (Pin::RS, 0),
         "di" | "a0" | "dc" | "cd" => (Pin::RS, 2),
         "rw" | "rnw" | "rwn" | "readwrite" => (Pin::RW, 0),
@@ -87,33 +88,36 @@ fn control(core: &str) -> Option<(Pin, i32)> {
         "vdd" | "vcc" => (Pin::VDD, 0),
         "scl" | "i2cscl" => (Pin::SCL, 0),
         "sda" | "i2csda" => (Pin::SDA, 0),
-        _ => return shift_register(core),
+        _ => return shift_register(bare_name),
     })
 }
 
 /// The names on the 74HC595's datasheets, on SPI ports, and in Arduino's `shiftOut` examples.
-fn shift_register(core: &str) -> Option<(Pin, i32)> {
+fn shift_register(bare_name: &str) -> Option<(Pin, i32)> {
     let prefixes = [
         "spi0", "spi1", "spi2", "spi", "74hc595", "hc595", "595", "sr",
     ];
-    let bare = prefixes.iter().find_map(|prefix| core.strip_prefix(prefix));
-    let core = bare.unwrap_or(core);
-    // Such as `clk` and `data` could be anything, unless a prefix says whose they are.
-    let doubt = if bare.is_some() { 0 } else { 3 };
-    Some(match core.strip_suffix("pin").unwrap_or(core) {
+    let bare = prefixes
+        .iter()
+        .find_map(|prefix| bare_name.strip_prefix(prefix));
+    let bare_name = bare.unwrap_or(bare_name);
+    // Names such as `clk` and `data` could be anything, unless a prefix names the chip or the port.
+    let penalty = if bare.is_some() { 0 } else { 3 };
+    Some(match bare_name.strip_suffix("pin").unwrap_or(bare_name) {
         "sck" | "sclk" | "shcp" | "shiftclk" | "shiftclock" => (Pin::SCK, 0),
-        "clk" | "clock" => (Pin::SCK, doubt),
+        "clk" | "clock" => (Pin::SCK, penalty),
         "mosi" | "copi" | "pico" | "ser" | "ds" => (Pin::MOSI, 0),
-        "data" | "dat" | "din" | "sdi" | "sdo" | "si" => (Pin::MOSI, doubt),
+        "data" | "dat" | "din" | "sdi" | "sdo" | "si" => (Pin::MOSI, penalty),
         "latch" | "lat" | "rclk" | "rck" | "stcp" | "latchclk" | "latchclock" => (Pin::LATCH, 0),
-        "cs" | "csn" | "ncs" | "ss" | "nss" | "le" | "load" => (Pin::LATCH, doubt),
+        "cs" | "csn" | "ncs" | "ss" | "nss" | "le" | "load" => (Pin::LATCH, penalty),
         _ => return None,
     })
 }
 
 /// Reduces `LCD_RS_out` or `PB0 RS` to `rs`, and ranks the name by what was taken off.
 fn strip_decoration(name: &str) -> (String, i32) {
-    const FILLERS: [&str; 11] = [
+    // Words that say nothing about which pin a signal is.
+    const NEUTRAL_WORDS: [&str; 11] = [
         "o", "out", "output", "io", "pin", "pad", "sig", "wire", "tb", "obuf", "line",
     ];
     let mut rank = 0;
@@ -133,11 +137,11 @@ fn strip_decoration(name: &str) -> (String, i32) {
             } else {
                 numbered.unwrap_or(after)
             };
-            rank = NAMES_THE_DISPLAY + 2;
+            rank = DISPLAY_RANK + 2;
             break;
         }
     }
-    let is_probe = |word: &str| {
+    let is_board_pin = |word: &str| {
         let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
         stem.len() < word.len()
             && (["ch", "gpio", "gp", "pin", "io"].contains(&stem)
@@ -150,16 +154,19 @@ fn strip_decoration(name: &str) -> (String, i32) {
     let is_output = words
         .iter()
         .any(|word| *word == "o" || word.ends_with("out"));
-    words.retain(|word| !FILLERS.contains(word) && !is_probe(word));
+    words.retain(|word| !NEUTRAL_WORDS.contains(word) && !is_board_pin(word));
     // HDL style marks wires and registers with a letter, but `R_W` is a pin.
     if let [.., before, "w" | "r" | "s" | "q" | "reg"] = words[..]
         && before != "r"
     {
         words.pop();
     }
-    let core = words.concat();
+    let bare_name = words.concat();
     (
-        core.strip_suffix("out").unwrap_or(&core).to_owned(),
+        bare_name
+            .strip_suffix("out")
+            .unwrap_or(&bare_name)
+            .to_owned(),
         rank + i32::from(is_output),
     )
 }

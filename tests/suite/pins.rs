@@ -1,5 +1,7 @@
 //! Finding which signal is which pin.
 
+mod imports;
+
 use fastrand::Rng;
 use tracegen::{Firmware, MS, Trace};
 

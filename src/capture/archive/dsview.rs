@@ -17,7 +17,8 @@ pub struct DsView {
     /// The channel number of each net.
     channels: Vec<usize>,
     blocks: RangeInclusive<u32>,
-    /// The blocks may hold fewer: when a range is saved, this stays the length of the whole capture.
+    /// The sample count in the header. The blocks hold fewer if a range was saved, since this stays the length of the
+    /// whole capture.
     stated_samples: i64,
 }
 
@@ -26,7 +27,7 @@ struct Channel {
     number: usize,
     /// Eight spare bytes let the last word be loaded whole.
     buffer: Vec<u8>,
-    /// The 64 samples in hand, and which of them differ from the sample before.
+    /// The current 64 samples, and which of them differ from the sample before.
     levels: u64,
     changes: u64,
     /// The sample before those, in the lowest bit.
@@ -139,12 +140,12 @@ fn fill(channels: &mut [Channel], members: &mut [impl Read]) -> Result<i64> {
 fn deliver(channels: &mut [Channel], first: i64, count: i64, sink: &mut dyn Sink) -> Flow {
     for start in (0..count).step_by(64) {
         let valid = (count - start).min(64);
-        let opens_capture = u64::from(first + start == 0);
+        let starts_capture = u64::from(first + start == 0);
         let mut changes = 0;
         for channel in channels.iter_mut() {
             channel.levels = digits::word(&channel.buffer, start as usize / 8);
             let delayed = channel.levels << 1 | channel.previous;
-            channel.changes = (channel.levels ^ delayed) | opens_capture;
+            channel.changes = (channel.levels ^ delayed) | starts_capture;
             channel.previous = channel.levels >> (valid - 1) & 1;
             changes |= channel.changes;
         }

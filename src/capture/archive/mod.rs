@@ -13,7 +13,7 @@ pub use dsview::DsView;
 pub use sigrok::Sigrok;
 
 use super::source::Bytes;
-use super::{Clock, Format, Header, Kind, Net, SUPPORTED, Source, limits, saleae};
+use super::{Clock, Header, Kind, Net, Source, limits};
 use crate::error::{Error, Result};
 use crate::literal;
 use crate::text::decode;
@@ -21,30 +21,6 @@ use crate::text::decode;
 pub const MAGIC: &[u8] = b"PK\x03\x04";
 
 pub type Archive = ZipArchive<Bytes>;
-
-/// Tells the kind of session by the members that it has.
-pub(super) fn open(source: &Source) -> Result<(Header, Format)> {
-    let mut archive = unzip(source)?;
-    let has = |name: &str| archive.index_for_name(name).is_some();
-    if has("metadata") {
-        let (header, session) = Sigrok::open(&mut archive)?;
-        Ok((header, Format::Sigrok(session)))
-    } else if has("header") {
-        let (header, session) = DsView::open(&mut archive)?;
-        Ok((header, Format::DsView(session)))
-    } else if has("meta.json") {
-        let (header, session) = saleae::Session::open(&mut archive)?;
-        Ok((header, Format::SaleaeSession(session)))
-    } else if has("[Content_Types].xml") || has("content.xml") {
-        Err(Error::new("this is a spreadsheet")
-            .help("export it as CSV, or use the file the analyzer wrote"))
-    } else {
-        Err(
-            Error::new("this zip file is no sigrok, DSView or Saleae session")
-                .help(format!("unpack it, or {SUPPORTED}")),
-        )
-    }
-}
 
 pub fn unzip(source: &Source) -> Result<Archive> {
     ZipArchive::new(source.bytes()).map_err(damaged)
@@ -101,12 +77,7 @@ fn probes(format: &str, description: &Description) -> Result<(Header, Vec<usize>
             ))
         })
         .collect();
-    if probes.len() > limits::SESSION_CHANNELS {
-        return Err(limits::exceeded(
-            "the number of channels",
-            limits::SESSION_CHANNELS,
-        ));
-    }
+    limits::check_channels(probes.len(), limits::SESSION_CHANNELS)?;
     probes.sort_unstable();
     for (net, (_, name)) in probes.iter().enumerate() {
         header.declare(name, net as Net, 1, Kind::Logic)?;

@@ -45,7 +45,7 @@ impl Sigrok {
         let mut samples = Samples::new(self.bytes_per_sample, self.probes.clone());
         for &chunk in &self.chunks {
             let mut member = archive.by_index(chunk).map_err(damaged)?;
-            while let count @ 1.. = read_fully(&mut member, samples.room())? {
+            while let count @ 1.. = read_fully(&mut member, samples.free_space())? {
                 if samples.deliver(count, sink).is_break() {
                     return Ok(Ending::Stopped);
                 }

@@ -10,7 +10,7 @@ use crate::volts::Volts;
 /// The power of ten that turns volts into [`Volts`].
 pub const MICROVOLTS: i32 = 6;
 
-/// Far past any logic threshold. It stands for a sample beyond a scope's range, of which no more is known.
+/// The voltage used for a sample beyond a scope's range. It is far past any logic threshold.
 const OFF_SCALE_MILLIVOLTS: i32 = 20_000;
 
 /// Removes padding, no-break spaces included, and quotes that the padding hid from the CSV parser.
@@ -65,7 +65,7 @@ pub fn place(text: &[u8], delimiter: u8, index: usize) -> Range<usize> {
 /// Reads a number whose decimal mark is `mark`. The other mark may only set off groups of three digits.
 pub fn number(cell: &[u8], mark: u8) -> Option<Decimal> {
     let (sign, unsigned) = match cell {
-        // The second is Unicode's minus sign.
+        // E2 88 92 is the Unicode minus sign.
         [b'-', rest @ ..] | [0xE2, 0x88, 0x92, rest @ ..] => (-1, rest),
         [b'+', rest @ ..] | rest => (1, rest),
     };
@@ -75,7 +75,7 @@ pub fn number(cell: &[u8], mark: u8) -> Option<Decimal> {
     let mut in_fraction = false;
     for (at, &byte) in unsigned.iter().enumerate() {
         match byte {
-            // Digits past the 36th cannot matter, but where they stand does.
+            // An `i128` has no room for more than 36 digits. Later ones are dropped, but still count in the exponent.
             b'0'..=b'9' if digits >= 10_i128.pow(36) => exponent += i32::from(!in_fraction),
             b'0'..=b'9' => {
                 digits = digits * 10 + i128::from(byte - b'0');
@@ -85,7 +85,7 @@ pub fn number(cell: &[u8], mark: u8) -> Option<Decimal> {
             _ if byte == mark && !in_fraction => in_fraction = true,
             b'.' | b',' | b' ' | b'\''
                 if !in_fraction && digits > 0 && is_group(&unsigned[at + 1..]) => {}
-            // Ikalogic groups the decimals too.
+            // Ikalogic also puts a space after every three decimals.
             b' ' if exponent < 0
                 && exponent % 3 == 0
                 && unsigned.get(at + 1).is_some_and(u8::is_ascii_digit) => {}
@@ -103,6 +103,7 @@ pub fn number(cell: &[u8], mark: u8) -> Option<Decimal> {
     })
 }
 
+/// Whether `rest` starts with exactly three digits, as after a thousands separator.
 fn is_group(rest: &[u8]) -> bool {
     rest.iter().take_while(|byte| byte.is_ascii_digit()).count() == 3
 }
@@ -174,7 +175,7 @@ pub fn volts(cell: &[u8], mark: u8, power: i32) -> Option<Volts> {
 
 /// The decimal mark of a column. `None` if, as with `1,234` throughout, either mark could be meant.
 pub fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>, delimiter: u8) -> Option<u8> {
-    let mut doubtful = None;
+    let mut unclear = None;
     for cell in cells.filter(|cell| is_number(cell)) {
         let Some(at) = cell.rfind(['.', ',']) else {
             continue;
@@ -189,10 +190,10 @@ pub fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>, delimiter: u8) -> 
         if !could_group {
             return Some(mark);
         }
-        doubtful = Some(mark);
+        unclear = Some(mark);
     }
     // A spreadsheet that divides cells with semicolons does so because its decimal mark is the comma.
-    match (doubtful, delimiter) {
+    match (unclear, delimiter) {
         (Some(b','), b';') => Some(b','),
         (Some(b','), _) | (Some(_), b';') => None,
         _ => Some(b'.'),
@@ -200,7 +201,7 @@ pub fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>, delimiter: u8) -> 
 }
 
 /// Whether a row that starts with this cell is a comment. A spreadsheet's `#N/A` or `#####` stands for a lost value.
-pub fn opens_comment(cell: &[u8], is_alone: bool) -> bool {
+pub fn starts_comment(cell: &[u8], is_alone: bool) -> bool {
     match cell {
         [b'#', rest @ ..]
             if !is_alone && rest.first().is_some_and(|first| !first.is_ascii_digit()) =>
@@ -208,12 +209,13 @@ pub fn opens_comment(cell: &[u8], is_alone: bool) -> bool {
             rest.iter()
                 .any(|&byte| byte.is_ascii_lowercase() || byte == b' ')
         }
-        // The last is the fence around a table that was copied from a forum or an issue.
+        // Three backticks surround a table that was copied from Markdown.
         [b'#' | b';', ..] | [b'`', b'`', b'`', ..] => true,
         _ => false,
     }
 }
 
+/// Reads a logic level: a digit as in a VCD, a number that a spreadsheet made of one, or a word.
 pub fn level(cell: &[u8]) -> Option<Level> {
     let is = |words: [&str; 2]| {
         words
@@ -244,7 +246,7 @@ pub fn is_unknown(cell: &[u8]) -> bool {
     !cell.is_empty() && cell.iter().all(|digit| matches!(digit, b'X' | b'x'))
 }
 
-/// Splits off a mark of the radix, such as Digilent's `h` or C's `0x`.
+/// Splits off a prefix or suffix that gives the radix, such as Digilent's `h` or C's `0x`.
 pub fn radix_prefix(cell: &[u8]) -> Option<(u32, &[u8])> {
     match cell {
         [b'0', b'x' | b'X', digits @ ..]
@@ -273,7 +275,7 @@ pub fn bus(cell: &[u8], radix: u32, width: u32, digits: &mut Vec<u8>) -> Option<
     if radix == 10 {
         let value: i128 = str::from_utf8(text).ok()?.parse().ok()?;
         let bits = width.min(64);
-        // The column may be signed or not.
+        // The column may be signed or unsigned, so both ranges are accepted.
         let fits = (-(1 << bits >> 1)..1 << bits).contains(&value);
         return fits.then(|| digits.extend(binary(value as u64, bits)));
     }

@@ -1,8 +1,9 @@
 //! Works out from the first rows which column holds the time, how it is written, and how finely.
 
 use super::column::{Column, Content};
-use super::head::Row;
-use super::heading::{Dialect, Heading, Label, is_time_name};
+use super::heading::{Dialect, Heading};
+use super::label::{Label, is_time_name};
+use super::preview::Row;
 use super::timing::{PICOSECONDS, Timing, rounded_error};
 use super::{cell, date};
 use crate::capture::{Clock, Sampling};
@@ -11,19 +12,21 @@ use crate::literal::{Decimal, time_unit, volt_unit};
 use crate::text::quoted;
 use crate::time::{Period, Time};
 
+/// What analyzers and people call a column that counts samples, in lower case.
 const COUNTER_NAMES: [&str; 5] = ["sample", "samples", "sample number", "sample #", "index"];
 
 /// The power of ten that turns seconds into a [`Time`].
 const FEMTOSECONDS: i32 = 15;
 
-/// Where trailing zeros are dropped, the digits do not show the writer's precision. None is coarser than 1 ns.
+/// The precision assumed when trailing zeros are dropped, so that the digits do not show it. No such exporter is
+/// coarser than 1 ns.
 const TRIMMED_PRECISION: i32 = -9;
 
 /// A table's time axis.
 pub struct Axis {
     pub timing: Timing,
     pub clock: Clock,
-    /// What had to be assumed.
+    /// A warning for the user, if the unit had to be assumed.
     pub doubt: Option<String>,
 }
 
@@ -34,6 +37,19 @@ impl Axis {
             clock: Clock::counting(rate),
             doubt: None,
         }
+    }
+
+    /// The axis of a table whose `column` counts samples.
+    fn counter(column: usize, mark: u8, rate: Option<Period>) -> Self {
+        let power = 0;
+        Self::counting(
+            Timing::Number {
+                column,
+                mark,
+                power,
+            },
+            rate,
+        )
     }
 
     /// The times are written in steps of ten to the `precision` seconds.
@@ -50,21 +66,13 @@ impl Axis {
     }
 }
 
-pub fn study(heading: &Heading, values: &[&Row], delimiter: u8) -> Result<Axis> {
-    let counter = |column| {
-        Axis::counting(
-            Timing::Number {
-                column,
-                mark: b'.',
-                power: 0,
-            },
-            heading.rate,
-        )
-    };
+pub fn detect(heading: &Heading, values: &[&Row], delimiter: u8) -> Result<Axis> {
+    let counter = |column| Axis::counter(column, b'.', heading.rate);
     match heading.dialect {
-        // "Sample in Window" starts again in each window, and so gives away the gaps between windows.
+        // `Sample in Window` restarts in each trigger window. A file with several is then refused, which is right: the
+        // time between them is unknown.
         Dialect::Vivado => return Ok(counter(1)),
-        // Its first column counts samples, whatever unit the heading claims.
+        // SignalTap's first column counts samples, whatever unit the heading gives.
         Dialect::SignalTap => return Ok(counter(0)),
         Dialect::Rigol => return rigol(heading),
         _ => {}
@@ -77,22 +85,16 @@ pub fn study(heading: &Heading, values: &[&Row], delimiter: u8) -> Result<Axis> 
             find(|label| label.name.len() > 1 && time_unit(&label.name.to_lowercase()).is_some())
         });
     let counted = find(|label| COUNTER_NAMES.contains(&label.name.to_lowercase().as_str()));
+    let times_in = |column| TimeColumn {
+        heading,
+        values,
+        column,
+        delimiter,
+    };
     match (timed, counted) {
-        (Some(column), _) => TimeColumn {
-            heading,
-            values,
-            column,
-            delimiter,
-        }
-        .study(),
+        (Some(column), _) => times_in(column).detect(),
         (None, Some(column)) => Ok(counter(column)),
-        (None, None) if starts_with_times(heading, values) => TimeColumn {
-            heading,
-            values,
-            column: 0,
-            delimiter,
-        }
-        .study(),
+        (None, None) if starts_with_times(heading, values) => times_in(0).detect(),
         (None, None) => Ok(Axis::counting(Timing::Rows, heading.rate)),
     }
 }
@@ -109,23 +111,23 @@ fn starts_with_times(heading: &Heading, values: &[&Row]) -> bool {
     let are_levels = values
         .iter()
         .all(|row| cell::level(row.cell(0).as_bytes()).is_some());
-    let number = |row: &Row| loosely_read(row.cell(0));
+    let number = |row: &Row| seconds_with_either_mark(row.cell(0));
     let rises = values
         .windows(2)
         .filter(|pair| number(pair[0]) < number(pair[1]))
         .count();
-    // Rounding repeats some times, and a noisy voltage rises only every other row.
+    // Require a rise in 8 rows of 10. Rounded times repeat now and then, while a noisy voltage rises in only half of
+    // the rows.
     !are_levels && rises * 10 > values.len() * 8
 }
 
-/// Reads seconds with either decimal mark.
-fn loosely_read(text: &str) -> Option<Time> {
+fn seconds_with_either_mark(text: &str) -> Option<Time> {
     let number = cell::number(text.replace(',', ".").as_bytes(), b'.')?;
     number.shifted(FEMTOSECONDS).map(Time)
 }
 
 fn rigol(heading: &Heading) -> Result<Axis> {
-    let stated = |name| loosely_read(&heading.labels[heading.position(name)?].unit);
+    let stated = |name| seconds_with_either_mark(&heading.labels[heading.position(name)?].unit);
     let (Some(start), Some(step @ Time(1..))) = (stated("Start"), stated("Increment")) else {
         return Err(
             Error::new("the row under `Start` and `Increment` does not give them")
@@ -149,14 +151,14 @@ pub struct TimeColumn<'a> {
 }
 
 impl TimeColumn<'_> {
-    pub fn study(&self) -> Result<Axis> {
+    pub fn detect(&self) -> Result<Axis> {
         let column = self.column;
         let rate = self.heading.rate;
-        if let Some(origin) = date::since_1970(self.values[0].cell(column).as_bytes()) {
+        if let Some(first_row) = date::since_1970(self.values[0].cell(column).as_bytes()) {
             let decimals = self.cells().filter_map(date::fraction).map(str::len).max();
             let precision = -(decimals.unwrap_or(0) as i32);
             return Ok(Axis::timed(
-                Timing::Date { column, origin },
+                Timing::Date { column, first_row },
                 precision,
                 rate,
             ));
@@ -224,14 +226,7 @@ impl TimeColumn<'_> {
                 .windows(2)
                 .all(|pair| pair[1].digits - pair[0].digits == 1)
             {
-                return Ok(Axis::counting(
-                    Timing::Number {
-                        column,
-                        mark,
-                        power: 0,
-                    },
-                    self.heading.rate,
-                ));
+                return Ok(Axis::counter(column, mark, self.heading.rate));
             }
             let help = "put the unit in its heading, as in `Time [ns]`; if it counts samples, head it `Sample` and give --sample-rate";
             let error = Error::new(format!(
@@ -268,7 +263,7 @@ impl TimeColumn<'_> {
 
     /// sigrok counts in the coarsest of s, ms, µs, ns and ps that is no longer than a sample.
     fn sigrok(&self, period: Period, mark: u8, numbers: &[Decimal]) -> Result<Axis> {
-        // With no unit to go by, a number that lost digits cannot be told from one that did not.
+        // A number that a spreadsheet rewrote may have lost digits, and there is no way to tell.
         let has_exponents = self
             .cells()
             .any(|text| text.contains(['e', 'E']) && cell::is_number(text));
@@ -302,14 +297,14 @@ impl TimeColumn<'_> {
     }
 }
 
-/// To nine decimals, so that a spreadsheet's `41.0` counts.
+/// Whether the number is whole to nine decimals, so that a spreadsheet's `41.0` counts.
 fn is_whole(number: &Decimal) -> bool {
     number
         .shifted(9)
         .is_some_and(|billionths| billionths % 1_000_000_000 == 0)
 }
 
-/// A scope takes one sample at a time, so repeated times have been rounded, and its edges are lost.
+/// An error if many rows of voltages share a time. A scope takes one sample at a time, so the times were rounded.
 pub fn repeated_samples(timing: &Timing, values: &[&Row], columns: &[Column]) -> Option<Error> {
     if !columns
         .iter()
@@ -320,7 +315,7 @@ pub fn repeated_samples(timing: &Timing, values: &[&Row], columns: &[Column]) ->
     let column = timing.column()?;
     let times: Vec<&str> = values.iter().map(|row| row.cell(column)).collect();
     let repeats: Vec<_> = times.windows(2).filter(|pair| pair[0] == pair[1]).collect();
-    // A circuit simulator repeats the odd time at a step, which loses nothing.
+    // Allow one repeat in ten rows: a circuit simulator repeats the time at a step, and that loses nothing.
     if repeats.len() * 10 <= values.len() {
         return None;
     }

@@ -1,8 +1,9 @@
 //! What each column of a table holds.
 
 use super::cell;
-use super::head::Row;
-use super::heading::{Dialect, Heading, Label};
+use super::heading::{Dialect, Heading};
+use super::label::Label;
+use super::preview::Row;
 use super::timing::Timing;
 use crate::capture::Kind;
 use crate::literal::{self, volt_unit};
@@ -12,11 +13,12 @@ const WIDEST_UNDECLARED_BUS: u32 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
-    /// The time, a counter, or no name.
+    /// The column is the time or a counter, or it has no name.
     Ignored,
     Text,
     Bit,
-    /// With no radix, the values seen could be decimal or hex, and only those that read the same in both are taken.
+    /// `radix` is `None` if the values could be decimal or hex. Then only single digits, which mean the same in both,
+    /// are accepted.
     Bus {
         radix: Option<u32>,
         width: u32,
@@ -46,7 +48,7 @@ impl Column {
     }
 }
 
-pub fn study(heading: &Heading, values: &[&Row], timing: &Timing, delimiter: u8) -> Vec<Column> {
+pub fn detect(heading: &Heading, values: &[&Row], timing: &Timing, delimiter: u8) -> Vec<Column> {
     let mut columns = Vec::new();
     // Columns of levels with decimals, and what each would hold as voltages.
     let mut with_decimals = Vec::new();
@@ -56,18 +58,19 @@ pub fn study(heading: &Heading, values: &[&Row], timing: &Timing, delimiter: u8)
             .iter()
             .map(|row| row.cell(index))
             .filter(|text| !text.is_empty());
-        let cells = Cells {
+        let cells = ColumnCells {
             label,
             texts: filled.collect(),
             dialect: heading.dialect,
             delimiter,
         };
-        let is_bookkeeping = match heading.dialect {
+        let is_no_signal = match heading.dialect {
+            // `Sample in Buffer`, `Sample in Window` and `TRIGGER`.
             Dialect::Vivado => index < 3,
             Dialect::Rigol => ["start", "increment"].contains(&label.name.to_lowercase().as_str()),
             _ => false,
         };
-        let is_ignored = label.name.is_empty() || is_bookkeeping || timing.column() == Some(index);
+        let is_ignored = label.name.is_empty() || is_no_signal || timing.column() == Some(index);
         let content = if is_ignored {
             Content::Ignored
         } else {
@@ -83,7 +86,7 @@ pub fn study(heading: &Heading, values: &[&Row], timing: &Timing, delimiter: u8)
         });
     }
 
-    // `0.000` alone could be a level or a voltage. A `1.000` somewhere, and no other voltages, settle it.
+    // `0.000` could be a level or a voltage. It is a level only if the table has a `1.000` and no other voltages.
     let has_volts = columns
         .iter()
         .any(|column| matches!(column.content, Content::Volts { .. }));
@@ -95,15 +98,15 @@ pub fn study(heading: &Heading, values: &[&Row], timing: &Timing, delimiter: u8)
     columns
 }
 
-/// The studied cells of one column, without the empty ones.
-struct Cells<'a> {
+/// One column's cells in the preview, without the empty ones.
+struct ColumnCells<'a> {
     label: &'a Label,
     texts: Vec<&'a str>,
     dialect: Dialect,
     delimiter: u8,
 }
 
-impl Cells<'_> {
+impl ColumnCells<'_> {
     fn count(&self, test: impl Fn(&str) -> bool) -> usize {
         self.texts.iter().filter(|text| test(text)).count()
     }
@@ -116,7 +119,7 @@ impl Cells<'_> {
         self.texts.iter().all(|text| test(text))
     }
 
-    /// Letting one cell in a hundred pass means that a damaged one is reported where it stands.
+    /// Allows one bad cell in a hundred. The column then keeps its type, and the error points at that cell.
     fn nearly_all(&self, test: impl Fn(&str) -> bool) -> bool {
         let total = self.texts.len();
         let allowed = if total > 2 { (total / 100).max(1) } else { 0 };
@@ -140,7 +143,7 @@ impl Cells<'_> {
                 width,
             },
             None if self.texts.is_empty() => Content::Text,
-            // One fraction alone is a damaged level.
+            // A single fraction is more likely a damaged level than a voltage.
             None if self.count(is_fraction) > 1 || self.most(cell::has_volt_unit) => self.volts(0),
             None if self.nearly_all(is_level) => Content::Bit,
             None if self.nearly_all(is_bus_value) => self.undeclared_bus(),
@@ -151,7 +154,7 @@ impl Cells<'_> {
 
     /// Ten to the `power` turns the column's unit into volts.
     fn volts(&self, power: i32) -> Content {
-        // No logic line is at a thousand volts, so whichever mark is there is the decimal one.
+        // No logic line is at a thousand volts, so a mark that could group thousands is a decimal mark.
         let seen = if self.any(|text| text.contains(',')) {
             b','
         } else {
@@ -240,14 +243,14 @@ fn can_only_be_hex(text: &str) -> bool {
     has_leading_zero || text.contains(|digit| matches!(digit, 'a'..='f' | 'A'..='F' | 'h'))
 }
 
-/// A bus value without the mark of its radix.
+/// A bus value without a prefix or suffix such as `0x` or `h`.
 fn digits_of(text: &str) -> &[u8] {
     let text = text.trim_start_matches(['?', ' ']).as_bytes();
     if let Some((_, digits)) = cell::radix_prefix(text) {
         return digits;
     }
     match text {
-        // With fewer digits than a nibble, the `b` is a hex digit.
+        // Before fewer than four digits, `b` is a hex digit and does not mean binary.
         [b'0', b'b', digits @ ..] | [b'b', digits @ ..] if digits.len() >= 4 => digits,
         _ => text,
     }

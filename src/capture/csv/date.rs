@@ -5,7 +5,7 @@ use chrono::{FixedOffset, NaiveDateTime};
 use crate::time::Time;
 
 /// The length of `2024-02-29T23:59:59`.
-const TO_SECONDS: usize = 19;
+const LENGTH_TO_SECONDS: usize = 19;
 
 /// A femtosecond is the fifteenth decimal of a second.
 const DECIMALS: usize = 15;
@@ -16,19 +16,19 @@ pub fn is_date_time(text: &str) -> bool {
 
 /// The digits after the decimal mark of the seconds.
 pub fn fraction(text: &str) -> Option<&str> {
-    let rest = text.get(TO_SECONDS..)?.strip_prefix(['.', ','])?;
+    let rest = text.get(LENGTH_TO_SECONDS..)?.strip_prefix(['.', ','])?;
     Some(&rest[..rest.bytes().take_while(u8::is_ascii_digit).count()])
 }
 
-/// The fraction is read apart, since it may be finer than the date library's nanoseconds.
+/// The time since 1970. The fraction is read separately, since it may be finer than chrono's nanoseconds.
 pub fn since_1970(text: &[u8]) -> Option<Time> {
-    if text.len() < TO_SECONDS || !text.is_ascii() || text[TO_SECONDS - 3] != b':' {
+    if text.len() < LENGTH_TO_SECONDS || !text.is_ascii() || text[LENGTH_TO_SECONDS - 3] != b':' {
         return None;
     }
     let text = str::from_utf8(text).ok()?;
     let fraction = fraction(text);
-    let local = &text[..TO_SECONDS];
-    let zone = &text[TO_SECONDS + fraction.map_or(0, |digits| digits.len() + 1)..];
+    let local = &text[..LENGTH_TO_SECONDS];
+    let zone = &text[LENGTH_TO_SECONDS + fraction.map_or(0, |digits| digits.len() + 1)..];
     let seconds = i128::from(local_seconds(local)? - i64::from(offset_seconds(zone)?));
     let decimals = fraction
         .unwrap_or("")
@@ -48,7 +48,7 @@ fn local_seconds(local: &str) -> Option<i64> {
 fn offset_seconds(zone: &str) -> Option<i32> {
     let offset: FixedOffset = match zone.len() {
         _ if matches!(zone, "" | "Z" | "z" | "+00:00") => return Some(0),
-        // Hours alone.
+        // The offset has only hours, as in `+02`.
         3 => format!("{zone}:00").parse().ok()?,
         5 | 6 => zone.parse().ok()?,
         _ => return None,

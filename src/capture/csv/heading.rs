@@ -1,35 +1,22 @@
 //! Finds the names and units of the columns among whatever an instrument writes above its values.
 
-use super::head::{Head, Row};
-use super::{cell, layout};
-use crate::literal::{self, time_unit, volt_unit};
+use super::label::{Label, is_unit};
+use super::preview::{Preview, Row};
+use super::{cell, preamble};
+use crate::literal::{self, volt_unit};
 use crate::time::Period;
 
 /// A person writes a title, a date, names and units. More rows than that are an instrument's settings.
 const MOST_ROWS_BY_HAND: usize = 4;
 
-const TIME_NAMES: [&str; 11] = [
-    "time",
-    "times",
-    "timestamp",
-    "time stamp",
-    "t",
-    "x-axis",
-    "elapsed",
-    "elapsed time",
-    "zeit",
-    "temps",
-    "tiempo",
-];
-
-/// The tools whose tables need more than their heading says.
+/// The tools whose tables cannot be read from their heading alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Plain,
     Sigrok,
     Vivado,
     SignalTap,
-    /// The start and step of its time axis stand in the row of units.
+    /// The start and the step of the time axis are in the row of units.
     Rigol,
     /// Settings stand in columns beside the values, and there is no heading.
     TektronixTbs,
@@ -53,82 +40,23 @@ pub struct Heading {
     /// One for each column.
     pub labels: Vec<Label>,
     pub rate: Option<Period>,
-    /// An instrument wrote a preamble that shows the table to be its own.
+    /// The preamble shows that an instrument wrote the table, so a time with no unit is in seconds.
     pub is_from_instrument: bool,
-}
-
-#[derive(Clone, Default)]
-pub struct Label {
-    /// Empty for a column to ignore.
-    pub name: String,
-    /// Lower case; empty where none is given. For a bus, its radix.
-    pub unit: String,
-}
-
-impl Label {
-    fn new(name: &str, unit: &str) -> Self {
-        Self {
-            name: name.trim().to_owned(),
-            unit: unit.trim().to_lowercase(),
-        }
-    }
-
-    /// Finds the unit in `Time [s]`, `time_us`, `Channel 1 (V)`, `CH1 in mV` or DSView's `0 (Unit: mV)`.
-    pub fn parse(text: &str) -> Self {
-        let bracketed = text
-            .strip_suffix([')', ']'])
-            .and_then(|open| open.rsplit_once(['(', '[']));
-        if let Some((name, inside)) = bracketed {
-            let label = match inside.split_once(':') {
-                // The rest of DSView's name is a bare number, so the unit stays part of it.
-                Some((_, unit)) => Self::new(text, unit),
-                None => Self::new(name, inside),
-            };
-            if is_unit(&label.unit) {
-                return label;
-            }
-        }
-        if let Some((name, suffix)) = text.rsplit_once([' ', '_', '/']) {
-            let label = Self::new(name, suffix);
-            if is_time_name(name) && is_unit(&label.unit) {
-                return label;
-            }
-            // A bare `_V` may be part of a logic line's name, and makes no difference to a voltage.
-            if volt_unit(&label.unit).is_some_and(|power| power != 0) {
-                return Self::new(text, suffix);
-            }
-        }
-        Self::new(text, "")
-    }
-}
-
-fn is_unit(unit: &str) -> bool {
-    time_unit(unit).is_some() || volt_unit(unit).is_some()
-}
-
-pub fn is_time_name(name: &str) -> bool {
-    let name = name.trim().to_lowercase();
-    TIME_NAMES.contains(&name.strip_suffix(" in").unwrap_or(&name).trim())
-}
-
-/// Whether a cell could head the time column.
-pub fn names_time(text: &str) -> bool {
-    is_time_name(&Label::parse(text).name) || text.starts_with("time unit")
 }
 
 fn is_comment(row: &Row, delimiter: u8) -> bool {
     // With semicolons as delimiters, sigrok's comment mark has become an empty first cell.
     let second = row.cell(1);
-    let lost_its_mark = delimiter == b';'
+    let is_sigrok_comment = delimiter == b';'
         && row.cell(0).is_empty()
         && second.contains([' ', ':'])
         && !second.ends_with([']', ')']);
-    lost_its_mark
-        || cell::opens_comment(row.cell(0).as_bytes(), row.cells.len() == 1)
+    is_sigrok_comment
+        || cell::starts_comment(row.cell(0).as_bytes(), row.cells.len() == 1)
         || row.cell(0).starts_with("META ")
 }
 
-/// A cell of a row of units, without its brackets or Vivado's lead.
+/// A cell of a row of units, without brackets or the `Radix - ` that Vivado puts first.
 fn bare_unit(text: &str) -> String {
     text.trim_matches(['(', ')', '[', ']'])
         .to_lowercase()
@@ -144,11 +72,11 @@ fn holds_units(row: &Row) -> bool {
         return true;
     }
     let given = units.iter().filter(|unit| is_unit(unit)).count();
-    let left_open = units
+    let blank = units
         .iter()
         .filter(|unit| unit.trim_matches('-').is_empty())
         .count();
-    given + left_open == units.len() || given > 1 && is_unit(&units[0])
+    given + blank == units.len() || given > 1 && is_unit(&units[0])
 }
 
 fn is_rigol_heading(row: &Row) -> bool {
@@ -159,11 +87,11 @@ fn is_rigol_heading(row: &Row) -> bool {
 
 impl Heading {
     /// Returns the heading and the rows of values under it, of which there is at least one.
-    pub fn find(head: &Head) -> Option<(Self, Vec<&Row>)> {
-        let (comments, mut rows): (Vec<&Row>, Vec<&Row>) = head
+    pub fn find(preview: &Preview) -> Option<(Self, Vec<&Row>)> {
+        let (comments, mut rows): (Vec<&Row>, Vec<&Row>) = preview
             .rows
             .iter()
-            .partition(|row| is_comment(row, head.delimiter));
+            .partition(|row| is_comment(row, preview.delimiter));
         if rows.first()?.cell(0).eq_ignore_ascii_case("Record Length")
             && cell::is_number(rows[0].cell(3))
         {
@@ -177,7 +105,7 @@ impl Heading {
             .position(|row| is_rigol_heading(row));
         let first = match rigol {
             Some(names) => names + 2,
-            None => layout::first_values(&rows)?,
+            None => preamble::first_values(&rows)?,
         };
         let mut heading = Self::from_rows(rows.get(..first)?, rows.get(first)?);
         let values = rows.split_off(first);
@@ -281,7 +209,7 @@ impl Heading {
         }
     }
 
-    /// Unless told otherwise, sigrok heads its columns with their kind, and names them only in a comment.
+    /// By default sigrok heads each column with `logic` or a unit, and gives the names only in a comment.
     fn name_sigrok_channels(&mut self, names: Vec<&str>) {
         // The time may stand before the channels, and the trigger after them.
         let end = self

@@ -1,17 +1,19 @@
 //! Tables: the CSV exports of analyzers, scopes and on-chip debuggers, also after a trip through a spreadsheet.
 //!
-//! The first rows are studied to find the delimiter, the heading, the clock and what each column holds. A cell that
-//! later does not fit its column is an error, never a guess.
+//! A preview of the first rows shows the delimiter, the heading, the clock and what each column holds. A later cell
+//! that does not fit its column is an error, never a guess.
 
 mod cell;
 mod clock;
 mod column;
 mod date;
-mod head;
 mod heading;
+mod history;
 mod i2c;
-mod layout;
+mod label;
 mod plain;
+mod preamble;
+mod preview;
 mod record;
 mod rows;
 mod timing;
@@ -24,16 +26,16 @@ use super::window::{Encoding, Window};
 use super::{Ending, Format, Header, Net, SUPPORTED, Sink};
 use crate::error::{Error, Result};
 use column::Column;
-use head::Head;
 use heading::Heading;
+use preview::Preview;
 use timing::Timing;
 
 pub(super) fn open(window: Window, encoding: Encoding) -> Result<(Header, Format)> {
-    let head = Head::read(window)?;
-    if let Some((header, table)) = I2cTable::open(&head)? {
+    let preview = Preview::read(window)?;
+    if let Some((header, table)) = I2cTable::open(&preview)? {
         return Ok((header, Format::I2cTable(Box::new(table), encoding)));
     }
-    let (header, table) = Table::open(&head)?;
+    let (header, table) = Table::open(&preview)?;
     Ok((header, Format::Csv(Box::new(table), encoding)))
 }
 
@@ -47,16 +49,16 @@ pub struct Table {
 }
 
 impl Table {
-    fn open(head: &Head) -> Result<(Header, Self)> {
-        let delimiter = head.delimiter;
-        let (heading, values) = Heading::find(head).ok_or_else(|| {
+    fn open(preview: &Preview) -> Result<(Header, Self)> {
+        let delimiter = preview.delimiter;
+        let (heading, values) = Heading::find(preview).ok_or_else(|| {
             Error::new("found no table of signals: no rows of times and levels under a heading")
                 .help(format!(
                     "a CSV needs a time column and a column for each pin; {SUPPORTED}"
                 ))
         })?;
-        let axis = clock::study(&heading, &values, delimiter)?;
-        let columns = column::study(&heading, &values, &axis.timing, delimiter);
+        let axis = clock::detect(&heading, &values, delimiter)?;
+        let columns = column::detect(&heading, &values, &axis.timing, delimiter);
         let mut header = Header::new(heading.dialect.format(), axis.clock);
         for (net, column) in (0..).zip(&columns) {
             if let Some((width, kind)) = column.signal() {
@@ -80,7 +82,7 @@ impl Table {
 
     /// Reads without the fast path, for a test to compare the two.
     #[cfg(test)]
-    pub fn read_slowly(&self, window: Window, sink: &mut dyn Sink) -> Result<Ending> {
+    pub fn read_without_templates(&self, window: Window, sink: &mut dyn Sink) -> Result<Ending> {
         rows::read(self, window, sink, false)
     }
 

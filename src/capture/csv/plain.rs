@@ -1,21 +1,23 @@
-//! The fast way through rows that differ from the one before only in their time and in some 0s and 1s.
+//! The fast path, for rows that differ from the one before only in their time and in some 0s and 1s.
 //!
 //! A row that the csv crate has parsed becomes a template. Later rows are compared with it as bytes, whatever their
 //! delimiter, padding, quotes or line ends. The first row that does not match goes back to the csv crate.
+//!
+//! The tail of a row is all that follows its time.
 
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::column::Content;
-use super::rows::{Held, History};
+use super::history::{History, LastLevel};
 use super::timing::{PICOSECONDS, Timing};
 use super::{Table, cell};
-use crate::capture::digits::{Odometer, POWERS_OF_TEN, set_bits};
+use crate::capture::digits::{KnownPrefix, POWERS_OF_TEN, set_bits};
 use crate::capture::window::{PADDING, Window};
 use crate::capture::{Flow, Net, Sink, digits};
 use crate::pins::Level;
 use crate::time::Instant;
 
-/// The longest tail, in words of eight bytes. The lowest bits of 64 bytes fill one word.
+/// The longest tail, in words of eight bytes. With 64 bytes at most, one bit of each fits in one `u64`.
 const WORDS: usize = 8;
 
 /// `0` and `1` differ in the lowest bit of their byte.
@@ -28,7 +30,7 @@ const MOST_DIGITS: usize = 16;
 #[derive(Clone, Copy)]
 struct Notation {
     mark: u8,
-    /// Ten to this turns the number into ticks.
+    /// Multiplying the number by ten to this power gives ticks.
     power: usize,
 }
 
@@ -49,18 +51,18 @@ impl Notation {
 
 /// How one row's time is written: what stands before it, and its digits either side of the mark.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Shape {
-    /// The padding and the sign, first byte lowest.
-    lead: u64,
-    lead_length: usize,
+struct TimeFormat {
+    /// The bytes before the digits, which are padding and the sign. The first byte is the lowest.
+    start: u64,
+    start_length: usize,
     is_negative: bool,
     whole: usize,
     fraction: usize,
-    /// With the lead and the mark.
+    /// The length of the whole time, with its start and its decimal mark.
     length: usize,
 }
 
-impl Shape {
+impl TimeFormat {
     fn of(row: &[u8], mark: u8) -> Option<Self> {
         let count_digits = |from: usize| {
             row.iter()
@@ -73,9 +75,9 @@ impl Shape {
             .take_while(|byte| matches!(byte, b' ' | b'"'))
             .count();
         let is_negative = row.get(padding) == Some(&b'-');
-        let lead_length = padding + usize::from(is_negative);
-        let whole = count_digits(lead_length);
-        let mut length = lead_length + whole;
+        let start_length = padding + usize::from(is_negative);
+        let whole = count_digits(start_length);
+        let mut length = start_length + whole;
         let fraction = if row.get(length) == Some(&mark) {
             count_digits(length + 1)
         } else {
@@ -84,16 +86,16 @@ impl Shape {
         if fraction > 0 {
             length += 1 + fraction;
         }
-        if lead_length >= 8 || !(1..=MOST_DIGITS).contains(&whole) || fraction > MOST_DIGITS {
+        if start_length >= 8 || !(1..=MOST_DIGITS).contains(&whole) || fraction > MOST_DIGITS {
             return None;
         }
-        let lead = row[..lead_length]
+        let start = row[..start_length]
             .iter()
             .rev()
             .fold(0, |word, &byte| word << 8 | u64::from(byte));
         Some(Self {
-            lead,
-            lead_length,
+            start,
+            start_length,
             is_negative,
             whole,
             fraction,
@@ -101,11 +103,11 @@ impl Shape {
         })
     }
 
-    /// Whether the same bytes stand before the sign of both.
+    /// Whether both times have the same padding before their sign.
     fn has_padding_of(&self, other: &Self) -> bool {
-        let padding = |shape: &Self| {
-            let length = shape.lead_length - usize::from(shape.is_negative);
-            shape.lead & digits::first_bytes(length)
+        let padding = |format: &Self| {
+            let length = format.start_length - usize::from(format.is_negative);
+            format.start & digits::first_bytes(length)
         };
         padding(self) == padding(other)
     }
@@ -118,16 +120,16 @@ impl Shape {
         }
     }
 
-    /// The number in ticks, if the row has this shape.
+    /// The time in ticks, if the row has this format.
     fn read(&self, row: &[u8; PADDING], notation: Notation) -> Option<i64> {
         let Notation { mark, power } = notation;
-        if digits::word(row, 0) & digits::first_bytes(self.lead_length) != self.lead {
+        if digits::word(row, 0) & digits::first_bytes(self.start_length) != self.start {
             return None;
         }
-        let whole = digits::value(row, self.lead_length, self.whole)?;
+        let whole = digits::value(row, self.start_length, self.whole)?;
         let mut ticks = whole.checked_mul(POWERS_OF_TEN[power])?;
         if self.fraction > 0 {
-            let at_mark = self.lead_length + self.whole;
+            let at_mark = self.start_length + self.whole;
             if row[at_mark] != mark {
                 return None;
             }
@@ -143,17 +145,17 @@ impl Shape {
         (ticks < Instant::LIMIT as u64).then(|| self.signed(ticks))
     }
 
-    /// Reads the number, and sets the odometer to it. Digits finer than a tick have no whole worth, and leave it unset.
+    /// Reads the time, and keeps its prefix for the next rows. No prefix is kept if the last digit is less than a tick.
     #[inline(never)]
-    fn read_and_set(
+    fn read_and_keep_prefix(
         &self,
         row: &[u8; PADDING],
         notation: Notation,
-        odometer: &mut Odometer,
+        prefix: &mut KnownPrefix,
     ) -> Option<i64> {
         let ticks = self.read(row, notation)?;
         if let Some(shift) = notation.power.checked_sub(self.fraction) {
-            *odometer = Odometer::at(row, self.length, ticks, self.signed(POWERS_OF_TEN[shift]));
+            *prefix = KnownPrefix::of(row, self.length, ticks, self.signed(POWERS_OF_TEN[shift]));
         }
         Some(ticks)
     }
@@ -161,13 +163,13 @@ impl Shape {
 
 pub struct Template {
     timing: Timing,
-    shape: Shape,
+    format: TimeFormat,
     /// The bytes after the time, through the newline.
     tail: [u64; WORDS],
     tail_length: usize,
     /// The bits of the tail that must not change.
     fixed: [u64; WORDS],
-    /// Among the bits that [`levels`] gives, the ones that the sink wants, and the net of each.
+    /// Which bits of [`levels`] the sink wants, and the net of each bit.
     wanted: u64,
     nets: [Net; 64],
 }
@@ -193,21 +195,21 @@ impl Template {
     }
 
     /// Makes a template of `line`, a row that has just been parsed.
-    pub fn learn(table: &Table, line: &[u8], wanted: &[usize]) -> Option<Self> {
-        let mut shape = Shape::default();
+    pub fn from_row(table: &Table, line: &[u8], wanted: &[usize]) -> Option<Self> {
+        let mut format = TimeFormat::default();
         if table.timing.column().is_some() {
-            shape = Shape::of(line, Notation::of(table.timing).mark)?;
-            if cell::place(line, table.delimiter, 0).end != shape.length {
+            format = TimeFormat::of(line, Notation::of(table.timing).mark)?;
+            if cell::place(line, table.delimiter, 0).end != format.length {
                 return None;
             }
         }
-        let tail = &line[shape.length..];
+        let tail = &line[format.length..];
         if tail.len() > WORDS * 8 || !tail.ends_with(b"\n") {
             return None;
         }
         let mut template = Self {
             timing: table.timing,
-            shape,
+            format,
             tail: [0; WORDS],
             tail_length: tail.len(),
             fixed: [0; WORDS],
@@ -221,7 +223,7 @@ impl Template {
         for (index, column) in table.columns.iter().enumerate() {
             let place = cell::place(line, table.delimiter, index);
             if column.content == Content::Bit && matches!(line[place.clone()], [b'0' | b'1']) {
-                let at = place.start - shape.length;
+                let at = place.start - format.length;
                 let word = at / 8;
                 let lowest_bit = at % 8 * 8;
                 template.fixed[word] &= !(1 << lowest_bit);
@@ -247,26 +249,27 @@ impl Template {
                 3..=4 => self.read_words::<4, S>(window, position, end, history, sink)?,
                 _ => self.read_words::<WORDS, S>(window, position, end, history, sink)?,
             }
-            match self.next_shape(&window.text()[*position..end]) {
-                Some(shape) => self.shape = shape,
+            match self.next_format(&window.text()[*position..end]) {
+                Some(format) => self.format = format,
                 None => return Continue(()),
             }
         }
     }
 
-    /// Another shape to try on `row`. DSView drops trailing zeros, so its times change length from row to row.
-    fn next_shape(&self, row: &[u8]) -> Option<Shape> {
+    /// Another format to try on `row`. DSView drops trailing zeros, so its times change length from row to row.
+    fn next_format(&self, row: &[u8]) -> Option<TimeFormat> {
         self.timing.column()?;
         let mark = Notation::of(self.timing).mark;
-        let shape = Shape::of(row, mark)?;
-        // A mark that is also the delimiter is only a mark inside quotes.
-        let takes_delimiter_for_mark = shape.fraction > 0 && self.tail[0] as u8 == mark;
+        let format = TimeFormat::of(row, mark)?;
+        // If the decimal mark is also the delimiter, as in `5,1,0`, what follows it is the next cell and not a
+        // fraction.
+        let takes_delimiter_for_mark = format.fraction > 0 && self.tail[0] as u8 == mark;
         // The padding may hold the cell's opening quote, and the closing one is part of the tail.
-        let is_usable = shape.has_padding_of(&self.shape) && !takes_delimiter_for_mark;
-        (is_usable && shape != self.shape).then_some(shape)
+        let is_usable = format.has_padding_of(&self.format) && !takes_delimiter_for_mark;
+        (is_usable && format != self.format).then_some(format)
     }
 
-    /// Reads the rows whose time has the present shape. The tail takes at most `COUNT` words.
+    /// Reads the rows whose time has the current format. The tail takes at most `COUNT` words.
     #[inline(never)]
     fn read_words<const COUNT: usize, S: Sink + ?Sized>(
         &mut self,
@@ -279,7 +282,7 @@ impl Template {
         // Copies let the compiler keep these in registers across the calls to the sink.
         let Self {
             timing,
-            shape,
+            format,
             tail,
             fixed,
             wanted,
@@ -288,10 +291,10 @@ impl Template {
         let padded = window.padded();
         let base = window.base();
         let notation = Notation::of(timing);
-        let length = shape.length + self.tail_length;
+        let length = format.length + self.tail_length;
         let mut at = *position;
         let mut time = history.time;
-        let mut odometer = Odometer::UNSET;
+        let mut prefix = KnownPrefix::NONE;
         let mut present = levels::<COUNT>(&tail);
         let mut last_changes = 0;
 
@@ -299,19 +302,19 @@ impl Template {
             let Some(row) = padded[at..].first_chunk::<PADDING>() else {
                 break;
             };
-            // The mask changes nothing, but spares the bounds checks.
+            // `& 63` does not change the length. It lets the compiler drop the bounds checks.
             let row_tail: [u64; COUNT] =
-                std::array::from_fn(|word| digits::word(row, (shape.length & 63) + word * 8));
-            let misfits = (0..COUNT).fold(0, |all, word| {
+                std::array::from_fn(|word| digits::word(row, (format.length & 63) + word * 8));
+            let differences = (0..COUNT).fold(0, |all, word| {
                 all | (row_tail[word] ^ tail[word]) & fixed[word]
             });
-            if misfits != 0 {
+            if differences != 0 {
                 break;
             }
             let mut written = || {
-                odometer
+                prefix
                     .read(row)
-                    .or_else(|| shape.read_and_set(row, notation, &mut odometer))
+                    .or_else(|| format.read_and_keep_prefix(row, notation, &mut prefix))
             };
             let ticks = match timing {
                 Timing::Number { .. } => written(),
@@ -337,7 +340,7 @@ impl Template {
         if at > *position {
             let changes = (present ^ levels::<COUNT>(&tail)) | last_changes;
             for bit in set_bits(changes & wanted) {
-                history.bits[self.nets[bit] as usize] = Some(Held {
+                history.bits[self.nets[bit] as usize] = Some(LastLevel {
                     level: Level::from_bit(present >> bit & 1 == 1),
                     since: (last_changes >> bit & 1 == 1).then_some(time),
                 });

@@ -4,6 +4,7 @@ use csv_core::ReadRecordResult;
 
 use super::cell;
 use crate::capture::limits;
+use crate::capture::window::Window;
 use crate::error::{Error, Result};
 
 /// The row that was split last.
@@ -14,6 +15,13 @@ pub struct Record {
     bytes: Vec<u8>,
     ends: Vec<usize>,
     count: usize,
+}
+
+/// A row as it is written, with its line end.
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    pub text: &'a [u8],
+    pub offset: u64,
 }
 
 /// What is wrong with one cell of a row.
@@ -39,10 +47,21 @@ impl Record {
         }
     }
 
-    /// Splits the row that starts `text`, which is at `offset` in the file, and returns it with its line end.
+    /// Splits the next row of `text` from `position` on, and moves `position` past it. `text` is at `base` in the file.
     ///
-    /// Returns `None` if a quoted cell runs on beyond the text.
-    pub fn split<'a>(&mut self, text: &'a [u8], offset: u64) -> Result<Option<&'a [u8]>> {
+    /// Returns `None` at the end of `text`, and before a row with a quoted cell that does not end in `text`.
+    pub fn split_next<'a>(
+        &mut self,
+        text: &'a [u8],
+        position: &mut usize,
+        base: u64,
+    ) -> Result<Option<Line<'a>>> {
+        *position += line_ends(&text[*position..]);
+        let offset = base + *position as u64;
+        let text = &text[*position..];
+        if text.is_empty() {
+            return Ok(None);
+        }
         let (result, length, _, count) =
             self.parser
                 .read_record(text, &mut self.bytes, &mut self.ends);
@@ -51,7 +70,9 @@ impl Record {
                 self.count = count;
                 // The parser stops at the first byte of a CRLF.
                 let ends_in_crlf = text[length - 1..].starts_with(b"\r\n");
-                Ok(Some(&text[..length + usize::from(ends_in_crlf)]))
+                let text = &text[..length + usize::from(ends_in_crlf)];
+                *position += text.len();
+                Ok(Some(Line { text, offset }))
             }
             ReadRecordResult::InputEmpty => {
                 self.parser.reset();
@@ -65,7 +86,7 @@ impl Record {
         self.count
     }
 
-    /// Trimmed, and empty past the end of the row.
+    /// The cell without padding. It is empty if the row has no such column.
     #[inline]
     pub fn cell(&self, column: usize) -> &[u8] {
         if column >= self.count {
@@ -75,16 +96,15 @@ impl Record {
         cell::trimmed(&self.bytes[start..self.ends[column]])
     }
 
-    /// Whether the row is blank or a comment.
-    pub fn holds_nothing(&self) -> bool {
-        cell::opens_comment(self.cell(0), self.count == 1)
+    pub fn is_blank_or_comment(&self) -> bool {
+        cell::starts_comment(self.cell(0), self.count == 1)
             || (0..self.count).all(|column| self.cell(column).is_empty())
     }
 
-    /// Points the error at its cell in `line`, which is at `offset` in the file.
-    pub fn locate(&self, bad: BadCell, line: &[u8], offset: u64) -> Error {
-        let place = cell::place(line, self.delimiter, bad.column);
-        bad.error.at(offset + place.start as u64, place.len())
+    /// Points the error at its cell in `line`.
+    pub fn locate(&self, bad: BadCell, line: Line) -> Error {
+        let place = cell::place(line.text, self.delimiter, bad.column);
+        bad.error.at(line.offset + place.start as u64, place.len())
     }
 }
 
@@ -95,6 +115,11 @@ pub fn line_ends(text: &[u8]) -> usize {
         .count()
 }
 
-pub fn unclosed_quote(offset: u64) -> Error {
-    Error::new("a quote opens in this row and never closes").at(offset, 1)
+/// At the end of the file, only an unclosed quote can leave whole lines after the `used` bytes.
+pub fn check_quotes_closed(window: &Window, used: usize) -> Result<()> {
+    if used < window.whole_lines() {
+        let error = Error::new("a quote opens in this row and never closes");
+        return Err(error.at(window.base() + used as u64, 1));
+    }
+    Ok(())
 }

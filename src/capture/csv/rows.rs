@@ -1,9 +1,10 @@
-//! Reads the rows of a table, through the csv crate's parser wherever a row is not plain.
+//! Reads the rows of a table. The csv crate parses each row that the fast path in `plain` does not take.
 
 use std::ops::ControlFlow::{Break, Continue};
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use super::column::Content;
+use super::history::{History, LastLevel};
 use super::plain::Template;
 use super::record::{self, BadCell, Record};
 use super::timing::rounded_error;
@@ -16,24 +17,9 @@ use crate::text::quoted;
 use crate::time::Instant;
 use crate::volts::Volts;
 
-/// What the rows read so far leave behind.
-pub struct History {
-    pub rows: i64,
-    pub time: Instant,
-    /// For each column of single bits.
-    pub bits: Vec<Option<Held>>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Held {
-    pub level: Level,
-    /// When it changed to this level, where that is the time of the last row. Otherwise it may be `None`.
-    pub since: Option<Instant>,
-}
-
 enum Value {
     Bit(Level),
-    /// A range of [`Rows::digits`].
+    /// A range of [`RowReader::digits`].
     Vector(Range<usize>),
     Volts(Volts),
 }
@@ -43,11 +29,11 @@ enum Value {
 enum Recording {
     NotYet,
     Running,
-    Paused,
+    InHole,
 }
 
 /// Turns rows into values. It is not generic, so that it is compiled once for all sinks.
-struct Rows<'a> {
+struct RowReader<'a> {
     table: &'a Table,
     wanted: Vec<usize>,
     history: History,
@@ -56,18 +42,11 @@ struct Rows<'a> {
     template: Option<Template>,
     uses_templates: bool,
     record: Record,
-    /// A row is read whole before the sink sees any of it, so that a cut row leaves no trace.
+    /// A row is parsed whole before the sink gets any of it, so that the sink gets nothing from a cut row.
     values: Vec<(Net, Value)>,
     digits: Vec<u8>,
     /// The length of the last row's last cell, if that is a number.
     last_number_length: usize,
-}
-
-/// Why reading paused before the end of the text.
-enum Pause {
-    Stopped,
-    /// A quoted cell runs on beyond it.
-    NeedsMore,
 }
 
 pub fn read<S: Sink + ?Sized>(
@@ -77,33 +56,34 @@ pub fn read<S: Sink + ?Sized>(
     uses_templates: bool,
 ) -> Result<Ending> {
     window.skip_to(table.body)?;
-    let mut rows = Rows::new(table, uses_templates);
+    let mut rows = RowReader::new(table, uses_templates);
     let mut used;
     loop {
         rows.keep_wanted(&|net| sink.wants(net));
         used = 0;
-        match rows.read_lines(&window, &mut used, window.whole_lines(), sink)? {
-            Break(Pause::Stopped) => return Ok(Ending::Stopped),
-            Break(Pause::NeedsMore) if window.at_end() => {
-                return Err(record::unclosed_quote(window.base() + used as u64));
-            }
-            _ if window.at_end() => break,
-            _ if window.is_paused && sink.pause().is_break() => return Ok(Ending::Stopped),
-            _ => window.slide(used, "row")?,
+        if rows.read_lines(&window, &mut used, sink)?.is_break() {
+            return Ok(Ending::Stopped);
+        }
+        if window.at_end() {
+            break;
+        }
+        if window.read_on(used, "row", || sink.pause())?.is_break() {
+            return Ok(Ending::Stopped);
         }
     }
+    record::check_quotes_closed(&window, used)?;
 
-    if rows.ends_in_stump(&window.text()[used..]) {
+    if rows.is_cut(&window.text()[used..]) {
         return Ok(Ending::Cut);
     }
     window.terminate();
-    let last = rows.read_lines(&window, &mut used, window.text().len(), sink);
+    let last = rows.read_lines(&window, &mut used, sink);
     Ok(Ending::whole_if(
-        matches!(last, Ok(Continue(()))) && !window.broke_off,
+        matches!(last, Ok(Continue(()))) && window.is_used_up(used),
     ))
 }
 
-impl<'a> Rows<'a> {
+impl<'a> RowReader<'a> {
     fn new(table: &'a Table, uses_templates: bool) -> Self {
         let columns = 0..table.columns.len();
         Self {
@@ -126,7 +106,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Stops parsing the columns in which the sink has no interest, or has lost it.
+    /// Stops parsing the columns that the sink does not want any more.
     fn keep_wanted(&mut self, wants: &dyn Fn(Net) -> bool) {
         let before = self.wanted.len();
         self.wanted.retain(|&index| wants(index as Net));
@@ -135,23 +115,24 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Whether a last row with no newline has lost digits. A shortened voltage still looks like one.
-    fn ends_in_stump(&self, last_row: &[u8]) -> bool {
+    /// Whether a last row with no newline has lost digits. A cut voltage is still a valid number, so compare its length
+    /// with the row above.
+    fn is_cut(&self, last_row: &[u8]) -> bool {
         let last_row = last_row.trim_ascii_end();
         let last_cell = last_row.rsplit(|&byte| byte == self.table.delimiter).next();
         let length = cell::trimmed(last_cell.unwrap_or_default()).len();
-        // One byte less than the row above may be only a minus sign.
+        // Allow one byte less, since the row above may have had a minus sign.
         !last_row.is_empty() && length + 1 < self.last_number_length
     }
 
-    /// Reads the rows from `position` to `end`, which follows a newline.
+    /// Reads the whole rows of the window from `position` on.
     fn read_lines<S: Sink + ?Sized>(
         &mut self,
         window: &Window,
         position: &mut usize,
-        end: usize,
         sink: &mut S,
-    ) -> Result<ControlFlow<Pause>> {
+    ) -> Result<Flow> {
+        let end = window.whole_lines();
         let text = &window.text()[..end];
         loop {
             if let Some(template) = &mut self.template
@@ -159,29 +140,23 @@ impl<'a> Rows<'a> {
                     .read(window, position, end, &mut self.history, sink)
                     .is_break()
             {
-                return Ok(Break(Pause::Stopped));
+                return Ok(Break(()));
             }
-            *position += record::line_ends(&text[*position..]);
-            if *position == end {
+            let Some(line) = self.record.split_next(text, position, window.base())? else {
                 return Ok(Continue(()));
-            }
-            let offset = window.base() + *position as u64;
-            let Some(line) = self.record.split(&text[*position..], offset)? else {
-                return Ok(Break(Pause::NeedsMore));
             };
-            *position += line.len();
-            if self.record.holds_nothing() {
+            if self.record.is_blank_or_comment() {
                 continue;
             }
             let time = self
                 .parse_row(&|net| sink.needs(net))
-                .map_err(|bad| self.record.locate(bad, line, offset))?;
-            if self.deliver(time, offset, sink).is_break() {
-                return Ok(Break(Pause::Stopped));
+                .map_err(|bad| self.record.locate(bad, line))?;
+            if self.deliver(time, line.offset, sink).is_break() {
+                return Ok(Break(()));
             }
             self.template = None;
-            if self.uses_templates && self.recording != Recording::Paused {
-                self.template = Template::learn(self.table, line, &self.wanted);
+            if self.uses_templates && self.recording != Recording::InHole {
+                self.template = Template::from_row(self.table, line.text, &self.wanted);
             }
         }
     }
@@ -209,7 +184,8 @@ impl<'a> Rows<'a> {
             let value = match self.parse_cell(column, time) {
                 Ok(value) => value,
                 Err(error) if is_needed(column as Net) => return Err(BadCell { column, error }),
-                // Damage in a spare column is no reason to refuse the capture, but the old level must not stand.
+                // A bad cell in a column that is not needed is no error. Its level becomes undefined, so that the old
+                // one is not used.
                 Err(_) => self.unknown_value(column),
             };
             if let Some(value) = value {
@@ -243,9 +219,10 @@ impl<'a> Rows<'a> {
         let value = match self.table.columns[column].content {
             Content::Ignored | Content::Text => return Ok(None),
             Content::Bit => {
-                let level = cell::level(text).ok_or_else(|| misfit(text, name, "0, 1 or X"))?;
-                let held = self.history.bits[column];
-                if held.is_some_and(|held| held.level != level && held.since == Some(time)) {
+                let level =
+                    cell::level(text).ok_or_else(|| wrong_value_error(text, name, "0, 1 or X"))?;
+                let last = self.history.bits[column];
+                if last.is_some_and(|last| last.level != level && last.since == Some(time)) {
                     return Err(rounded_error(&format!(
                         "`{name}` changes twice at one time"
                     )));
@@ -261,8 +238,9 @@ impl<'a> Rows<'a> {
             }
             Content::Bus { radix, width } => {
                 let start = self.digits.len();
-                cell::bus(text, radix.unwrap_or(16), width, &mut self.digits)
-                    .ok_or_else(|| misfit(text, name, &format!("{width}-bit numbers")))?;
+                cell::bus(text, radix.unwrap_or(16), width, &mut self.digits).ok_or_else(|| {
+                    wrong_value_error(text, name, &format!("{width}-bit numbers"))
+                })?;
                 Value::Vector(start..self.digits.len())
             }
             // Keysight leaves a channel's first or last cells empty.
@@ -270,7 +248,8 @@ impl<'a> Rows<'a> {
                 return Ok(None);
             }
             Content::Volts { mark, power } => Value::Volts(
-                cell::volts(text, mark, power).ok_or_else(|| misfit(text, name, "voltages"))?,
+                cell::volts(text, mark, power)
+                    .ok_or_else(|| wrong_value_error(text, name, "voltages"))?,
             ),
         };
         Ok(Some(value))
@@ -287,7 +266,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Whether the record is how Saleae marks time with no samples: `X` for every channel, wanted or not.
+    /// Whether every channel is `X`, including those not wanted. Saleae marks time with no samples that way.
     fn is_unrecorded(&self) -> bool {
         let mut has_bits = false;
         for (index, column) in self.table.columns.iter().enumerate() {
@@ -307,12 +286,12 @@ impl<'a> Rows<'a> {
         match (self.recording, self.is_unrecorded()) {
             (Recording::NotYet, true) => {}
             (Recording::Running, true) => {
-                self.recording = Recording::Paused;
+                self.recording = Recording::InHole;
                 self.history.bits.fill(None);
                 return sink.time(time, offset);
             }
-            (Recording::Paused, true) => return Continue(()),
-            (Recording::Paused, false) => {
+            (Recording::InHole, true) => return Continue(()),
+            (Recording::InHole, false) => {
                 // The sink's time is still that of the hole's start.
                 sink.gap();
                 self.recording = Recording::Running;
@@ -323,10 +302,10 @@ impl<'a> Rows<'a> {
         for (net, value) in &self.values {
             match *value {
                 Value::Bit(level) => {
-                    let held =
-                        self.history.bits[*net as usize].get_or_insert(Held { level, since: None });
-                    if held.level != level {
-                        *held = Held {
+                    let last = self.history.bits[*net as usize]
+                        .get_or_insert(LastLevel { level, since: None });
+                    if last.level != level {
+                        *last = LastLevel {
                             level,
                             since: Some(time),
                         };
@@ -341,7 +320,7 @@ impl<'a> Rows<'a> {
     }
 }
 
-fn misfit(text: &[u8], column: &str, expected: &str) -> Error {
+fn wrong_value_error(text: &[u8], column: &str, expected: &str) -> Error {
     let found = cell::described(text);
     Error::new(format!("{found} is not a value for `{column}`")).help(format!(
         "this column holds {expected}; mend the cell, or export the capture again"

@@ -3,7 +3,6 @@
 use super::{cell, date};
 use crate::capture::{instant, out_of_range_error};
 use crate::error::{Error, Result};
-
 use crate::time::{Instant, Period, Time, divide_rounding};
 
 /// The power of ten that turns seconds into the ticks of a table that has times.
@@ -26,8 +25,8 @@ pub enum Timing {
         period: Period,
     },
     /// ISO 8601, counted from the first row.
-    Date { column: usize, origin: Time },
-    /// Rigol states a start and a step, and numbers its rows or not.
+    Date { column: usize, first_row: Time },
+    /// Rigol states a start and a step. `column` holds the row number, which some models leave out.
     Stepped {
         column: Option<usize>,
         start: Time,
@@ -73,9 +72,9 @@ impl Timing {
                 // sigrok multiplies in floating point, so 249 may come out as 248.99 and repeat the time above.
                 sample.saturating_add((sample == i128::from(previous.0)).into())
             }
-            Self::Date { origin, .. } => {
+            Self::Date { first_row, .. } => {
                 let date = date::since_1970(text).ok_or_else(|| not_a_time(text))?;
-                picoseconds(date - origin)
+                picoseconds(date - first_row)
             }
             Self::Stepped {
                 column: Some(_),

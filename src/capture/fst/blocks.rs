@@ -1,7 +1,7 @@
-//! A walk over the blocks of an FST, for what the `fst-reader` crate neither checks nor tells.
+//! Reads the blocks of an FST, for what the `fst-reader` crate does not check or does not return.
 //!
-//! The crate allocates what a block says it needs, so absurd sizes must be caught first. It also keeps the time
-//! zero and the holes to itself.
+//! The crate allocates as much as a block asks for, so huge sizes must be refused first. It also does not return the
+//! time zero or the holes.
 
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
@@ -10,6 +10,7 @@ use crate::capture::source::Bytes;
 use crate::capture::{Source, limits};
 use crate::error::{Error, Result};
 
+// The kinds of block, as GTKWave numbers them. A blackout is a hole.
 const HEADER: u8 = 0;
 const BLACKOUTS: u8 = 2;
 const GEOMETRY: u8 = 3;
@@ -71,7 +72,7 @@ impl Blocks {
                 GEOMETRY if number_at(&mut bytes, content + 8)? > limits::SIGNALS as u64 => {
                     return Err(limits::exceeded("the number of signals", limits::SIGNALS));
                 }
-                _ if CHANGES.contains(&kind) && !has_sound_tables(&mut bytes, end, size)? => {
+                _ if CHANGES.contains(&kind) && !has_valid_tables(&mut bytes, end, size)? => {
                     return Err(damaged("a block's tables do not fit in it"));
                 }
                 _ => {}
@@ -92,7 +93,7 @@ pub fn check_unpacked_size(size: u64) -> Result<()> {
     Ok(())
 }
 
-/// Past the end of the file the bytes are 0.
+/// The bytes at `position`. Any that are past the end of the file read as 0.
 fn bytes_at<const COUNT: usize>(bytes: &mut Bytes, position: u64) -> Result<[u8; COUNT]> {
     bytes
         .seek(SeekFrom::Start(position))
@@ -107,7 +108,7 @@ pub fn number_at(bytes: &mut Bytes, position: u64) -> Result<u64> {
 }
 
 /// A block of changes ends with its index, the index's size, its table of times, and that table's sizes and count.
-fn has_sound_tables(bytes: &mut Bytes, end: u64, size: u64) -> Result<bool> {
+fn has_valid_tables(bytes: &mut Bytes, end: u64, size: u64) -> Result<bool> {
     let unpacked = number_at(bytes, end.saturating_sub(24))?;
     let packed = number_at(bytes, end.saturating_sub(16))?;
     let count = number_at(bytes, end.saturating_sub(8))?;

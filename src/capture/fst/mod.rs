@@ -13,17 +13,19 @@ use fst_reader::{
     ReadSignalsError,
 };
 
-use super::dump::Origin;
-
-use super::{Clock, Ending, Header, Kind, Net, Sink, Source, backwards_error, instant, limits};
+use super::dump::Provenance;
+use super::{
+    Clock, Ending, Header, Kind, MAGIC_BYTES, Net, Sink, Source, backwards_error, gzip, instant,
+    limits,
+};
 use crate::error::{Error, Result};
 use crate::pins::Level;
-use crate::text::{clipped, printable};
 use crate::time::Time;
 use crate::volts::Volts;
 use blocks::{Blocks, Hole};
 use pages::Pages;
 
+/// How every plain FST starts: block kind 0, and the size of that block, which is always 329.
 const HEADER_BLOCK: [u8; 9] = [0, 0, 0, 0, 0, 0, 0, 1, 0x49];
 
 /// A whole FST may be gzipped inside one block: this byte, two sizes, then the stream.
@@ -41,7 +43,7 @@ pub fn is_fst(magic: &[u8]) -> bool {
 
 fn is_wrapped(magic: &[u8]) -> bool {
     let stream = magic.get(WRAPPED_START..).unwrap_or_default();
-    magic.first() == Some(&WRAPPER) && stream.starts_with(&[0x1F, 0x8B])
+    magic.first() == Some(&WRAPPER) && stream.starts_with(&gzip::MAGIC)
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -51,17 +53,17 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 pub struct Fst {
     /// What was inside the wrapper, if the file has one.
-    unwrapped: Option<Source>,
+    unpacked: Option<Source>,
     blocks: Blocks,
 }
 
 impl Fst {
     pub fn open(source: &Source) -> Result<(Header, Self)> {
-        let unwrapped = unwrap(source)?;
-        let plain = unwrapped.as_ref().unwrap_or(source);
+        let unpacked = unpack(source)?;
+        let plain = unpacked.as_ref().unwrap_or(source);
         let blocks = Blocks::walk(plain)?;
         let header = with_reader(plain, read_header)?;
-        Ok((header, Self { unwrapped, blocks }))
+        Ok((header, Self { unpacked, blocks }))
     }
 
     pub fn read(&self, source: &Source, header: &Header, sink: &mut dyn Sink) -> Result<Ending> {
@@ -74,7 +76,7 @@ impl Fst {
             time: None,
             in_hole: false,
         };
-        with_reader(self.unwrapped.as_ref().unwrap_or(source), |reader| {
+        with_reader(self.unpacked.as_ref().unwrap_or(source), |reader| {
             let end = reader.get_header().end_time;
             let read = reader.read_signals(&filter, |time, handle, value| {
                 changes.deliver(time, handle.get_index() as Net, value)
@@ -93,9 +95,9 @@ impl Fst {
     }
 }
 
-/// Unpacks a wrapped file once. The crate would do so for every pass, in memory, and unchecked.
-fn unwrap(source: &Source) -> Result<Option<Source>> {
-    if !is_wrapped(&source.head(32)?) {
+/// Unpacks a wrapped file once. The crate would unpack it for every pass, in memory, and with no limit on its size.
+fn unpack(source: &Source) -> Result<Option<Source>> {
+    if !is_wrapped(&source.first_bytes(MAGIC_BYTES)?) {
         return Ok(None);
     }
     let mut bytes = source.bytes();
@@ -104,11 +106,14 @@ fn unwrap(source: &Source) -> Result<Option<Source>> {
     bytes
         .seek(SeekFrom::Start(WRAPPED_START as u64))
         .map_err(Error::unreadable)?;
-    let unwrapped = Source::copied(&source.name, GzDecoder::new(bytes).take(size))?;
-    if !unwrapped.head(32)?.starts_with(&HEADER_BLOCK) {
+    let unpacked = Source::copied(&source.name, GzDecoder::new(bytes).take(size))?;
+    if !unpacked
+        .first_bytes(MAGIC_BYTES)?
+        .starts_with(&HEADER_BLOCK)
+    {
         return Err(damaged("it has no header"));
     }
-    Ok(Some(unwrapped))
+    Ok(Some(unpacked))
 }
 
 type Reader = FstReader<Pages>;
@@ -131,27 +136,29 @@ fn read_header(reader: &mut Reader) -> Result<Header> {
         exponent @ -15..=3 => Time(10_i128.pow((exponent + 15) as u32)),
         _ => return Err(damaged("its timescale is not between 1 fs and 1000 s")),
     };
-    let writer = about.version.trim();
-    let format = format!("FST ({})", clipped(&printable(writer), 60));
-    let mut header = Header::new(&format, Clock::counting(None));
-    let mut origin = Origin {
-        writer: writer.to_owned(),
+    let mut header = Header::new("FST", Clock::counting(None));
+    let mut provenance = Provenance {
+        writer: about.version.trim().to_owned(),
         timescale: Some(tick),
-        ..Origin::default()
+        ..Provenance::default()
     };
     let mut declared = Ok(());
     let read = reader.read_hierarchy(|entry| {
         if declared.is_ok() {
-            declared = declare(&mut header, &mut origin, entry);
+            declared = declare(&mut header, &mut provenance, entry);
         }
     });
     read.map_err(damaged)?;
     declared?;
-    origin.set_clock(&mut header);
+    provenance.describe(&mut header);
     Ok(header)
 }
 
-fn declare(header: &mut Header, origin: &mut Origin, entry: FstHierarchyEntry) -> Result<()> {
+fn declare(
+    header: &mut Header,
+    provenance: &mut Provenance,
+    entry: FstHierarchyEntry,
+) -> Result<()> {
     match entry {
         FstHierarchyEntry::Scope { name, .. } => header.enter_scope(&name)?,
         FstHierarchyEntry::UpScope => header.leave_scope(),
@@ -165,7 +172,7 @@ fn declare(header: &mut Header, origin: &mut Origin, entry: FstHierarchyEntry) -
             if handle.get_index() >= limits::SIGNALS {
                 return Err(limits::exceeded("the number of signals", limits::SIGNALS));
             }
-            origin.has_simulator_habits |= matches!(
+            provenance.has_simulator_signs |= matches!(
                 tpe,
                 FstVarType::Reg | FstVarType::Logic | FstVarType::Integer
             );
@@ -199,9 +206,9 @@ enum Halt {
 struct Changes<'a> {
     sink: &'a mut dyn Sink,
     time_zero: i64,
-    /// Those that have not ended yet.
+    /// The holes that have not ended yet.
     holes: &'a [Hole],
-    /// The last that the sink was given.
+    /// The last time that the sink was given.
     time: Option<u64>,
     in_hole: bool,
 }
@@ -231,7 +238,7 @@ impl Changes<'_> {
         Ok(())
     }
 
-    /// Reports the holes that start before `time`, and leaves those that have ended.
+    /// Reports the holes that start before `time`, and drops those that have ended.
     fn pass_holes(&mut self, time: u64) -> Result<(), Halt> {
         while let [hole, later @ ..] = self.holes
             && hole.start < time

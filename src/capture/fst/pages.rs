@@ -7,9 +7,10 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use crate::capture::source::Bytes;
 
+/// The same as `BufReader`'s buffer: large enough to make system calls rare.
 const PAGE: u64 = 8 << 10;
 
-/// 4 MiB in all, taken only as pages are read.
+/// With this many pages the cache holds 4 MiB at most. A page is allocated when it is first read.
 const SLOTS: u64 = 512;
 
 #[derive(Clone, Default)]

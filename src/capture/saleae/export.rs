@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::literal;
 use crate::time::{Instant, Period, Time};
 
+// The types of channel in a file's header.
 const DIGITAL: u32 = 0;
 const ANALOG: u32 = 1;
 
@@ -22,7 +23,7 @@ pub struct Export {
 
 struct ChannelFile {
     number: u32,
-    /// `None` is the source itself, when a lone channel comes down a pipe.
+    /// `None` if a single channel comes on a pipe, and so is the source itself.
     path: Option<PathBuf>,
 }
 
@@ -72,19 +73,14 @@ impl Export {
                 path: None,
             }],
         };
-        if files.len() > limits::EXPORT_CHANNELS {
-            return Err(limits::exceeded(
-                "the number of channels",
-                limits::EXPORT_CHANNELS,
-            ));
-        }
+        limits::check_channels(files.len(), limits::EXPORT_CHANNELS)?;
         let Some(first) = files.first() else {
             let error = Error::new(
                 "this is a folder, and not a Saleae binary export: it has no digital_N.bin",
             );
             return Err(error.help("name the capture files in it"));
         };
-        // Only a chunk states the rate.
+        // The rate is in the header of a chunk, so read the first chunk.
         let mut transitions = first.open(source)?;
         transitions.next()?;
         let sampling = transitions
@@ -197,7 +193,7 @@ impl Transitions {
         }
     }
 
-    /// Reads the head of a chunk, and returns the time at which it begins.
+    /// Reads the header of a chunk, and returns the time at which the chunk begins.
     fn start_chunk(&mut self) -> io::Result<Instant> {
         self.chunks_left -= 1;
         self.is_high = self.bytes.u32()? != 0;
@@ -210,7 +206,7 @@ impl Transitions {
         Ok(self.last_change)
     }
 
-    /// One period lies between any two samples, so it takes more to have lost one.
+    /// Whether a sample is missing between two chunks. Samples that follow each other are one period apart.
     fn is_hole(&self, end: Instant, begin: Instant) -> bool {
         let between = Period::PICOSECOND.span(begin - end);
         match self.period {

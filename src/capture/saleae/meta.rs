@@ -9,19 +9,19 @@ use crate::pins::{Pin, Pins};
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Meta {
-    bin_data: Vec<Recording>,
+    bin_data: Vec<ChannelEntry>,
     #[serde(default)]
     data: Value,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Recording {
+struct ChannelEntry {
     #[serde(rename = "type")]
     kind: String,
     file: String,
     device_channel: Option<u64>,
-    /// What earlier releases call the channel.
+    /// The channel's number in earlier releases of Logic.
     index: Option<u64>,
 }
 
@@ -37,21 +37,18 @@ fn items(list: &Value) -> impl Iterator<Item = &Value> {
 }
 
 impl Meta {
-    /// In the order of their numbers.
+    /// The digital channels, in the order of their numbers.
     pub fn digital_channels(&self) -> Vec<DigitalChannel> {
         let mut channels = Vec::new();
-        for (position, recording) in (0..).zip(&self.bin_data) {
-            if recording.kind == "Digital" {
-                let number = recording
-                    .device_channel
-                    .or(recording.index)
-                    .unwrap_or(position);
+        for (position, entry) in (0..).zip(&self.bin_data) {
+            if entry.kind == "Digital" {
+                let number = entry.device_channel.or(entry.index).unwrap_or(position);
                 channels.push(DigitalChannel {
                     number,
                     name: self
                         .label(number)
                         .unwrap_or_else(|| format!("Channel {number}")),
-                    member: recording.file.trim_start_matches("./").to_owned(),
+                    member: entry.file.trim_start_matches("./").to_owned(),
                 });
             }
         }
@@ -72,7 +69,7 @@ impl Meta {
     }
 
     /// The seconds from the first sample to the point that Logic shows as time 0.
-    pub fn origin_seconds(&self) -> f64 {
+    pub fn zero_seconds(&self) -> f64 {
         let counts_from_trigger = self.data["timeManager"]["t0"]["type"] == "trigger";
         // With no trigger, its time is -1.
         match self.data["digitalTriggerTime"].as_f64() {
@@ -83,7 +80,7 @@ impl Meta {
 
     /// The pins of the session's HD44780 analyzer, or else of its I2C analyzer, each with its index in `channels`.
     ///
-    /// Analyzers that disagree, or one that lacks a pin, say nothing: the channels' names decide then.
+    /// The list is empty if analyzers disagree or lack a pin. The channels' names decide then.
     pub fn pins(&self, channels: &[DigitalChannel]) -> Vec<(Pin, usize)> {
         let parallel = Pins::HIGH_DATA | Pin::RS.mask() | Pin::E1.mask();
         let i2c = Pin::SCL.mask() | Pin::SDA.mask();

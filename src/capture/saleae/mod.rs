@@ -5,8 +5,7 @@ mod meta;
 mod runs;
 mod session;
 
-pub use export::Export;
-pub use export::is_saleae_export;
+pub use export::{Export, is_saleae_export};
 pub use session::Session;
 
 use std::io::{self, Read};
@@ -32,6 +31,13 @@ pub fn needs_export(what: &str) -> Error {
     Error::new(format!("this is {what}, which lcdtrace cannot read")).help(EXPORT_HELP)
 }
 
+fn damaged_session(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!(
+        "this Saleae session is damaged, or of an unknown kind: {cause}"
+    ))
+    .help(EXPORT_HELP)
+}
+
 /// What happens next on one channel.
 #[derive(Clone, Copy)]
 enum Event {
@@ -50,7 +56,7 @@ enum Event {
 }
 
 impl Event {
-    /// What has no time comes after everything that has.
+    /// The end of a channel has no time, and sorts after all other events.
     fn time(self) -> Instant {
         match self {
             Self::Level { time, .. } | Self::Hole { time } => time,
@@ -93,7 +99,7 @@ fn merge<E: Events>(readers: Vec<(Net, E)>, sink: &mut dyn Sink) -> Result<Endin
         if count % EVENTS_BETWEEN_ASKING == 0 {
             channels.retain(|channel| sink.wants(channel.net));
         }
-        // Once one channel breaks off, the others alone would tell a wrong story.
+        // Stop as soon as one channel is cut. Without it, the others would decode to wrong bytes.
         if channels
             .iter()
             .any(|channel| matches!(channel.next, Event::Cut))
@@ -138,7 +144,7 @@ fn merge<E: Events>(readers: Vec<(Net, E)>, sink: &mut dyn Sink) -> Result<Endin
 }
 
 impl<E: Events> Channel<E> {
-    /// Lets the next event happen, and reads the one after it.
+    /// Applies the next event, and reads the one after it.
     fn advance(&mut self) -> Result<()> {
         let event = self.next;
         self.in_hole = matches!(event, Event::Hole { .. });

@@ -10,16 +10,17 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use super::session::damaged;
-use super::{Event, Events, Fields, MAGIC, needs_export};
+use super::{Event, Events, Fields, MAGIC, damaged_session, needs_export};
 use crate::error::{Error, Result};
 use crate::time::Instant;
 
+/// The type that a digital channel has in the file header.
 const DIGITAL: u32 = 100;
+/// The bytes of one index entry in version 1.
 const INDEX_ENTRY: u64 = 8 + 8 + 4;
 
 /// What stands before the chunks.
-pub struct Opening {
+pub struct FileHeader {
     version: u32,
     pub hertz: f64,
     /// The samples that the user kept by trimming the capture.
@@ -28,13 +29,13 @@ pub struct Opening {
     chunks: u64,
 }
 
-impl Opening {
+impl FileHeader {
     pub fn read(bytes: &mut impl Read) -> Result<Self> {
         let magic: [u8; 8] = bytes.field().map_err(unreadable)?;
         let version = bytes.u32().map_err(unreadable)?;
         let kind = bytes.u32().map_err(unreadable)?;
         if magic != MAGIC || kind != DIGITAL {
-            return Err(damaged("a channel's file has the wrong signature"));
+            return Err(damaged_session("a channel's file has the wrong signature"));
         }
         if !(1..=2).contains(&version) {
             return Err(needs_export(&format!(
@@ -67,7 +68,7 @@ impl Opening {
 }
 
 /// What stands before a chunk's runs.
-struct ChunkHead {
+struct ChunkHeader {
     first: u64,
     end: u64,
     /// Version 1 gives the level only after the runs.
@@ -75,7 +76,7 @@ struct ChunkHead {
     run_bytes: u64,
 }
 
-impl ChunkHead {
+impl ChunkHeader {
     fn read(bytes: &mut impl Read, version: u32) -> io::Result<Self> {
         let first = bytes.u64()?;
         let end = bytes.u64()?;
@@ -99,34 +100,35 @@ impl ChunkHead {
 
 pub struct Runs<R> {
     bytes: BufReader<R>,
-    /// For version 1, a second reader that stays a chunk ahead to fetch its level. No chunk is then held in memory.
-    scout: Option<BufReader<R>>,
-    opening: Opening,
-    origin: Instant,
+    /// Version 1 gives a chunk's level after its runs. A second reader stays a chunk ahead to get it, so that no chunk
+    /// is held in memory.
+    lookahead: Option<BufReader<R>>,
+    header: FileHeader,
+    zero_sample: Instant,
     chunks_read: u64,
     chunk_end: u64,
     run_bytes_left: u64,
     /// The first sample of the next run, and its level.
     sample: u64,
     is_high: bool,
-    /// `None` before the first event, and after the last.
+    /// The level of the last event. `None` before the first event, and after the last.
     reported_high: Option<bool>,
 }
 
 impl<R: Read> Runs<R> {
-    /// `again` opens the same bytes once more. Times count from the sample `origin`.
-    pub fn open(bytes: R, again: impl FnOnce() -> Result<R>, origin: Instant) -> Result<Self> {
+    /// `again` opens the same bytes once more. Times count from `zero_sample`.
+    pub fn open(bytes: R, again: impl FnOnce() -> Result<R>, zero_sample: Instant) -> Result<Self> {
         let mut bytes = BufReader::new(bytes);
-        let opening = Opening::read(&mut bytes)?;
-        let mut scout = None;
-        if opening.version == 1 {
-            Opening::read(scout.insert(BufReader::new(again()?)))?;
+        let header = FileHeader::read(&mut bytes)?;
+        let mut lookahead = None;
+        if header.version == 1 {
+            FileHeader::read(lookahead.insert(BufReader::new(again()?)))?;
         }
         Ok(Self {
             bytes,
-            scout,
-            opening,
-            origin,
+            lookahead,
+            header,
+            zero_sample,
             chunks_read: 0,
             chunk_end: 0,
             run_bytes_left: 0,
@@ -137,13 +139,13 @@ impl<R: Read> Runs<R> {
     }
 
     pub fn hertz(&self) -> f64 {
-        self.opening.hertz
+        self.header.hertz
     }
 
     /// Runs outside the trim are read too, so that the checks for damage cover the whole file.
     fn read_event(&mut self) -> io::Result<Event> {
         while self.has_more_runs()? {
-            let start = self.sample.max(self.opening.first_kept);
+            let start = self.sample.max(self.header.first_kept);
             let is_high = self.is_high;
             self.sample = self.sample.saturating_add(self.read_run()?);
             self.is_high = !is_high;
@@ -151,13 +153,13 @@ impl<R: Read> Runs<R> {
             if self.sample > self.chunk_end || ends_chunk != (self.sample == self.chunk_end) {
                 return Err(runs_do_not_add_up());
             }
-            let is_kept = start < self.sample && start <= self.opening.last_kept;
+            let is_kept = start < self.sample && start <= self.header.last_kept;
             if is_kept && self.reported_high != Some(is_high) {
                 self.reported_high = Some(is_high);
                 return Ok(self.level_at(start, is_high));
             }
         }
-        let end = self.sample.min(self.opening.last_kept);
+        let end = self.sample.min(self.header.last_kept);
         Ok(match self.reported_high.take() {
             Some(is_high) => self.level_at(end, is_high),
             None => Event::End,
@@ -165,14 +167,14 @@ impl<R: Read> Runs<R> {
     }
 
     fn level_at(&self, sample: u64, is_high: bool) -> Event {
-        let time = Instant(sample as i64 - self.origin.0);
+        let time = Instant(sample as i64 - self.zero_sample.0);
         Event::Level { time, is_high }
     }
 
     /// Moves on to the next chunk if the present one is used up.
     fn has_more_runs(&mut self) -> io::Result<bool> {
         while self.run_bytes_left == 0 {
-            if self.chunks_read == self.opening.chunks {
+            if self.chunks_read == self.header.chunks {
                 // Reading to the end also makes the zip reader compare its checksum.
                 if !self.bytes.fill_buf()?.is_empty() {
                     return Err(io::Error::other("a channel goes on after its last chunk"));
@@ -185,30 +187,30 @@ impl<R: Read> Runs<R> {
     }
 
     fn start_chunk(&mut self) -> io::Result<()> {
-        let head = ChunkHead::read(&mut self.bytes, self.opening.version)?;
-        if self.chunks_read > 0 && head.first != self.chunk_end {
+        let chunk = ChunkHeader::read(&mut self.bytes, self.header.version)?;
+        if self.chunks_read > 0 && chunk.first != self.chunk_end {
             return Err(io::Error::other(
                 "a chunk does not start where the last one ends",
             ));
         }
-        if head.run_bytes == 0 && head.first != head.end {
+        if chunk.run_bytes == 0 && chunk.first != chunk.end {
             return Err(runs_do_not_add_up());
         }
         self.chunks_read += 1;
-        self.sample = head.first;
-        self.chunk_end = head.end;
-        self.run_bytes_left = head.run_bytes;
-        self.is_high = head.starts_high.unwrap_or_default();
-        if let Some(scout) = &mut self.scout {
-            ChunkHead::read(scout, 1)?;
-            skip(scout, head.run_bytes)?;
-            self.is_high = read_index(scout)?;
+        self.sample = chunk.first;
+        self.chunk_end = chunk.end;
+        self.run_bytes_left = chunk.run_bytes;
+        self.is_high = chunk.starts_high.unwrap_or_default();
+        if let Some(lookahead) = &mut self.lookahead {
+            ChunkHeader::read(lookahead, 1)?;
+            skip(lookahead, chunk.run_bytes)?;
+            self.is_high = read_index(lookahead)?;
         }
         self.finish_chunk_if_empty()
     }
 
     fn finish_chunk_if_empty(&mut self) -> io::Result<()> {
-        if self.run_bytes_left == 0 && self.opening.version == 1 {
+        if self.run_bytes_left == 0 && self.header.version == 1 {
             read_index(&mut self.bytes)?;
         }
         Ok(())
@@ -272,7 +274,7 @@ fn runs_do_not_add_up() -> io::Error {
 
 fn unreadable(cause: io::Error) -> Error {
     match cause.kind() {
-        io::ErrorKind::UnexpectedEof => damaged("a channel breaks off"),
-        _ => damaged(cause),
+        io::ErrorKind::UnexpectedEof => damaged_session("a channel breaks off"),
+        _ => damaged_session(cause),
     }
 }

@@ -5,11 +5,11 @@
 use std::io::Read;
 
 use super::meta::Meta;
-use super::runs::{Opening, Runs};
-use super::{EXPORT_HELP, merge, needs_export};
+use super::runs::{FileHeader, Runs};
+use super::{EXPORT_HELP, damaged_session, merge, needs_export};
 use crate::capture::archive::{Archive, unzip};
 use crate::capture::{Clock, Ending, Header, Kind, Net, Sink, Source, instant, limits};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::literal;
 use crate::time::Instant;
 
@@ -18,32 +18,20 @@ pub struct Session {
     members: Vec<String>,
     hertz: f64,
     /// The sample that Logic shows as time 0.
-    origin: Instant,
-}
-
-pub fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::new(format!(
-        "this Saleae session is damaged, or of an unknown kind: {cause}"
-    ))
-    .help(EXPORT_HELP)
+    zero_sample: Instant,
 }
 
 impl Session {
     pub fn open(archive: &mut Archive) -> Result<(Header, Self)> {
         let meta = read_meta(archive)?;
-        if meta.channel_count() > limits::SESSION_CHANNELS {
-            return Err(limits::exceeded(
-                "the number of channels",
-                limits::SESSION_CHANNELS,
-            ));
-        }
+        limits::check_channels(meta.channel_count(), limits::SESSION_CHANNELS)?;
         let channels = meta.digital_channels();
         let Some(first) = channels.first() else {
             return Err(needs_export("a Saleae session with no digital channels"));
         };
-        let hertz = Opening::read(&mut member(archive, &first.member)?)?.hertz;
-        let period =
-            literal::rate(&hertz.to_string()).map_err(|_| damaged("it states no sample rate"))?;
+        let hertz = FileHeader::read(&mut member(archive, &first.member)?)?.hertz;
+        let period = literal::rate(&hertz.to_string())
+            .map_err(|_| damaged_session("it states no sample rate"))?;
 
         let format = if channels.len() < meta.channel_count() {
             "Saleae session (its analog channels are left out)"
@@ -58,7 +46,7 @@ impl Session {
         let session = Self {
             members: channels.into_iter().map(|channel| channel.member).collect(),
             hertz,
-            origin: instant((meta.origin_seconds() * hertz).round() as i128)?,
+            zero_sample: instant((meta.zero_seconds() * hertz).round() as i128)?,
         };
         Ok((header, session))
     }
@@ -73,9 +61,13 @@ impl Session {
         let mut archives = vec![[archive.clone(), archive]; wanted.len()];
         let mut channels = Vec::new();
         for ((net, name), [main, spare]) in wanted.into_iter().zip(&mut archives) {
-            let runs = Runs::open(member(main, name)?, || member(spare, name), self.origin)?;
+            let runs = Runs::open(
+                member(main, name)?,
+                || member(spare, name),
+                self.zero_sample,
+            )?;
             if runs.hertz() != self.hertz {
-                return Err(damaged("its channels differ in sample rate"));
+                return Err(damaged_session("its channels differ in sample rate"));
             }
             channels.push((net, runs));
         }
@@ -86,17 +78,17 @@ impl Session {
 fn member<'a>(archive: &'a mut Archive, name: &str) -> Result<impl Read + use<'a>> {
     archive
         .by_name(name)
-        .map_err(|cause| damaged(format!("{name}: {cause}")))
+        .map_err(|cause| damaged_session(format!("{name}: {cause}")))
 }
 
 fn read_meta(archive: &mut Archive) -> Result<Meta> {
     let mut json = Vec::new();
     let mut bounded = member(archive, "meta.json")?.take(limits::SESSION_SETTINGS + 1);
-    bounded.read_to_end(&mut json).map_err(damaged)?;
+    bounded.read_to_end(&mut json).map_err(damaged_session)?;
     if json.len() as u64 > limits::SESSION_SETTINGS {
         return Err(
             limits::exceeded("the size of the session's meta.json", "8 MiB").help(EXPORT_HELP),
         );
     }
-    serde_json::from_slice(&json).map_err(|cause| damaged(format!("meta.json: {cause}")))
+    serde_json::from_slice(&json).map_err(|cause| damaged_session(format!("meta.json: {cause}")))
 }

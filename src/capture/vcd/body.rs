@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::ids::Ids;
 use super::{Vcd, is_space, token, token_end};
-use crate::capture::digits::Odometer;
+use crate::capture::digits::KnownPrefix;
 use crate::capture::window::Window;
 use crate::capture::{Ending, Flow, Net, Sink, backwards_error, instant, out_of_range_error};
 use crate::error::{Error, Result};
@@ -26,7 +26,7 @@ struct Parser<'a, S: ?Sized> {
     vcd: &'a Vcd,
     sink: &'a mut S,
     time: i64,
-    odometer: Odometer,
+    prefix: KnownPrefix,
     in_comment: bool,
     dumping: Dumping,
     /// The offset of the text being parsed.
@@ -36,7 +36,7 @@ struct Parser<'a, S: ?Sized> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Dumping {
     On,
-    /// Inside `$dumpoff`, whose `x`s are no levels.
+    /// Inside `$dumpoff`. Its `x` values mark the hole, and are not levels.
     Stopping,
     /// In the hole. Its latest timestamp, which stands at `offset`, is held back until values follow.
     Off {
@@ -44,10 +44,11 @@ enum Dumping {
     },
 }
 
-/// Why parsing paused before the end of the text.
-enum Pause {
+/// Why parsing ended before the end of the text.
+enum Halt {
+    /// The sink asked to stop.
     Stopped,
-    /// A vector's id code lies beyond it.
+    /// A vector's id code is not in the text yet.
     NeedsMore,
 }
 
@@ -56,7 +57,7 @@ pub fn read<S: Sink + ?Sized>(vcd: &Vcd, mut window: Window, sink: &mut S) -> Re
         vcd,
         sink,
         time: NO_TIME,
-        odometer: Odometer::UNSET,
+        prefix: KnownPrefix::NONE,
         in_comment: false,
         dumping: Dumping::On,
         base: 0,
@@ -67,29 +68,32 @@ pub fn read<S: Sink + ?Sized>(vcd: &Vcd, mut window: Window, sink: &mut S) -> Re
         let whole_tokens = last_space.map_or(0, |last| last + 1);
         parser.base = window.base();
         used = 0;
-        if let Break(Pause::Stopped) = parser.parse(window.padded(), &mut used, whole_tokens)? {
+        if let Break(Halt::Stopped) = parser.parse(window.padded(), &mut used, whole_tokens)? {
             return Ok(Ending::Stopped);
         }
         if window.at_end() {
             break;
         }
-        if window.is_paused && parser.sink.pause().is_break() {
+        if window
+            .read_on(used, "token", || parser.sink.pause())?
+            .is_break()
+        {
             return Ok(Ending::Stopped);
         }
-        window.slide(used, "token")?;
     }
 
-    if may_be_stump(&window.text()[used..], &vcd.ids) {
+    if may_be_cut(&window.text()[used..], &vcd.ids) {
         return Ok(Ending::Cut);
     }
     window.terminate();
     let last = parser.parse(window.padded(), &mut used, window.text().len());
-    let is_whole = matches!(last, Ok(Continue(()))) && !parser.in_comment && !window.broke_off;
+    let is_whole =
+        matches!(last, Ok(Continue(()))) && !parser.in_comment && window.is_used_up(used);
     Ok(Ending::whole_if(is_whole))
 }
 
 /// Whether the last change of a file, which has no newline after it, may have lost the end of its id code.
-fn may_be_stump(last: &[u8], ids: &Ids) -> bool {
+fn may_be_cut(last: &[u8], ids: &Ids) -> bool {
     let id = match last.iter().rposition(|&byte| is_space(byte)) {
         Some(space) => &last[space + 1..],
         None => last.get(1..).unwrap_or_default(),
@@ -104,17 +108,17 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
         padded: &[u8],
         position: &mut usize,
         end: usize,
-    ) -> Result<ControlFlow<Pause>> {
+    ) -> Result<ControlFlow<Halt>> {
         while *position < end {
-            let is_routine =
+            let can_use_fast_loop =
                 !self.in_comment && self.dumping == Dumping::On && self.time != NO_TIME;
-            if is_routine && self.common_tokens(padded, position, end).is_break() {
-                return Ok(Break(Pause::Stopped));
+            if can_use_fast_loop && self.common_tokens(padded, position, end).is_break() {
+                return Ok(Break(Halt::Stopped));
             }
             if *position < end
-                && let Break(pause) = self.any_token(padded, position, end)?
+                && let Break(halt) = self.any_token(padded, position, end)?
             {
-                return Ok(Break(pause));
+                return Ok(Break(halt));
             }
         }
         Ok(Continue(()))
@@ -125,10 +129,10 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
     fn common_tokens(&mut self, padded: &[u8], position: &mut usize, end: usize) -> Flow {
         // Copies let the compiler keep these in registers across the calls to the sink.
         let ids = &self.vcd.ids;
-        let odometer = self.odometer;
+        let prefix = self.prefix;
         let sink = &mut *self.sink;
         let mut time = self.time;
-        // With the text cut here, there is room to look ahead exactly as long as there are tokens left.
+        // Cutting the text here makes one check do for two: `LOOKAHEAD` bytes are left only while a token is left.
         let text = &padded[..end + LOOKAHEAD - 1];
         let end_offset = self.base + text.len() as u64;
         let mut rest = &text[*position..];
@@ -151,17 +155,15 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
                     rest = &rest[length + 1..];
                 }
             } else if next[0] == b'#' {
-                match odometer.read(next) {
-                    Some(value) if is_space(next[odometer.length()]) && value >= time => {
-                        time = value
-                    }
+                match prefix.read(next) {
+                    Some(value) if is_space(next[prefix.length()]) && value >= time => time = value,
                     _ => break,
                 }
                 flow = sink.time(Instant(time), end_offset - rest.len() as u64);
                 if flow.is_break() {
                     break;
                 }
-                rest = &rest[odometer.length() + 1..];
+                rest = &rest[prefix.length() + 1..];
             } else if next[0] == b'b' {
                 let id_start = token_end(rest, 0) + 1;
                 if id_start + LOOKAHEAD > rest.len() {
@@ -192,7 +194,7 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
         padded: &[u8],
         position: &mut usize,
         end: usize,
-    ) -> Result<ControlFlow<Pause>> {
+    ) -> Result<ControlFlow<Halt>> {
         let text = &padded[..end];
         let mut place = token(text, *position);
         *position = place.start;
@@ -212,7 +214,7 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
             [kind @ (b'b' | b'B' | b'r' | b'R' | b's' | b'S'), value @ ..] => {
                 place = token(text, place.end);
                 if place.is_empty() {
-                    return Ok(Break(Pause::NeedsMore));
+                    return Ok(Break(Halt::NeedsMore));
                 }
                 let net = self.net(text, place.clone(), offset)?;
                 flow = self.before_value(offset);
@@ -231,7 +233,7 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
             }
         }
         *position = place.end;
-        Ok(flow.map_break(|()| Pause::Stopped))
+        Ok(flow.map_break(|()| Halt::Stopped))
     }
 
     fn keyword(&mut self, keyword: &[u8], offset: u64) -> Result<Flow> {
@@ -250,7 +252,8 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
             b"$comment" | b"$date" | b"$version" | b"$timescale" | b"$timezero" | b"$vcdclose"
             | b"$attrbegin" | b"$attrend" | b"$scope" | b"$upscope" | b"$var"
             | b"$enddefinitions" => self.in_comment = true,
-            // Taken for a comment, a change that has lost its level would swallow the changes after it.
+            // `$` is also an id code, so this may be a change that lost its level. Skipping to `$end` would drop the
+            // changes after it.
             _ => return Err(not_a_value(keyword)),
         }
         Ok(Continue(()))
@@ -268,10 +271,10 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
             );
         }
         self.time = time.0;
-        self.odometer = match whole {
-            _ if whole.len() < number.len() => Odometer::UNSET,
-            [b'-', ..] => Odometer::at(padded, length, time.0, -1),
-            _ => Odometer::at(padded, length, time.0, 1),
+        self.prefix = match whole {
+            _ if whole.len() < number.len() => KnownPrefix::NONE,
+            [b'-', ..] => KnownPrefix::of(padded, length, time.0, -1),
+            _ => KnownPrefix::of(padded, length, time.0, 1),
         };
         if self.dumping == Dumping::On {
             return Ok(self.sink.time(time, offset));

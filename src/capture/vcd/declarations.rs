@@ -9,16 +9,16 @@ use nom::{IResult, Parser};
 
 use super::ids::Ids;
 use super::{Vcd, is_space, token};
-use crate::capture::dump::Origin;
+use crate::capture::dump::Provenance;
 use crate::capture::window::Window;
 use crate::capture::{Clock, Header, Kind, Net, instant, limits};
 use crate::error::{Error, Result};
 use crate::literal;
-use crate::text::{clipped, decode, printable, quoted};
+use crate::text::{decode, quoted};
 use crate::time::{Period, Time};
 
-/// How much of the values to search for a simulator's habits, which show in the initial ones.
-const OPENING_VALUES: usize = 4 << 10;
+/// How many bytes of values to search for signs of a simulator. The signs are in the initial values.
+const FIRST_VALUES: usize = 4 << 10;
 
 /// The standard stops at 100 s. A bound keeps every time within 128 bits of femtoseconds.
 const LONGEST_TIMESCALE: Time = Time::millis(1_000_000);
@@ -78,7 +78,7 @@ fn words(bytes: &[u8]) -> String {
 
 struct Reader {
     header: Header,
-    origin: Origin,
+    provenance: Provenance,
     ids: Ids,
     empty_nets: Vec<Net>,
     time_zero: i64,
@@ -88,7 +88,7 @@ struct Reader {
 pub fn read(mut window: Window) -> Result<(Header, Vcd)> {
     let mut reader = Reader {
         header: Header::new("VCD", Clock::counting(None)),
-        origin: Origin::default(),
+        provenance: Provenance::default(),
         ids: Ids::new(),
         empty_nets: Vec::new(),
         time_zero: 0,
@@ -96,9 +96,9 @@ pub fn read(mut window: Window) -> Result<(Header, Vcd)> {
     };
     let length = reader.read_declarations(&mut window)?;
     window.slide(length, "declaration")?;
-    window.widen(OPENING_VALUES)?;
-    let opening = &window.text()[..window.text().len().min(OPENING_VALUES)];
-    reader.origin.has_simulator_habits |= opens_like_a_simulation(opening);
+    window.widen(FIRST_VALUES)?;
+    let first_values = &window.text()[..window.text().len().min(FIRST_VALUES)];
+    reader.provenance.has_simulator_signs |= starts_like_a_simulation(first_values);
     Ok(reader.finish(window.base()))
 }
 
@@ -115,8 +115,8 @@ impl Reader {
                 return Err(limits::exceeded("the size of the header", "128 MiB"));
             }
             // Migen may go on to the values with no `$enddefinitions`.
-            let opens_values = keyword == b"$dumpvars" || keyword.starts_with(b"#");
-            if opens_values && !self.header.signals.is_empty() {
+            let starts_values = keyword == b"$dumpvars" || keyword.starts_with(b"#");
+            if starts_values && !self.header.signals.is_empty() {
                 return Ok(place.start);
             }
             if !keyword.is_empty() && !keyword.starts_with(b"$") {
@@ -155,11 +155,11 @@ impl Reader {
                 .help("its form is `$var TYPE WIDTH ID NAME $end`")
         })?;
         match declaration {
-            Declaration::Version(text) => self.origin.writer = words(text),
-            Declaration::Comment(text) if self.origin.sample_rate.is_none() => {
-                self.origin.sample_rate = stated_rate(&words(text));
+            Declaration::Version(text) => self.provenance.writer = words(text),
+            Declaration::Comment(text) if self.provenance.sample_rate.is_none() => {
+                self.provenance.sample_rate = stated_rate(&words(text));
             }
-            Declaration::Timescale(text) => self.origin.timescale = Some(timescale(text)?),
+            Declaration::Timescale(text) => self.provenance.timescale = Some(timescale(text)?),
             Declaration::TimeZero(text) => self.time_zero = time_zero(text)?,
             Declaration::Scope(name) => {
                 self.first_scope.get_or_insert_with(|| words(name));
@@ -180,7 +180,7 @@ impl Reader {
             }
             _ => Kind::Logic,
         };
-        self.origin.has_simulator_habits |= matches!(var.kind, b"reg" | b"logic" | b"integer");
+        self.provenance.has_simulator_signs |= matches!(var.kind, b"reg" | b"logic" | b"integer");
         let net = self.ids.declare(var.id);
         if var.width == 0 {
             self.empty_nets.push(net);
@@ -189,14 +189,11 @@ impl Reader {
     }
 
     fn finish(mut self, body: u64) -> (Header, Vcd) {
-        // simavr signs nothing, but calls its only scope `logic`.
-        if self.origin.writer.is_empty() && self.first_scope.as_deref() == Some("logic") {
-            self.origin.writer = "simavr".to_owned();
+        // simavr writes no `$version`, but it calls its only scope `logic`.
+        if self.provenance.writer.is_empty() && self.first_scope.as_deref() == Some("logic") {
+            self.provenance.writer = "simavr".to_owned();
         }
-        if !self.origin.writer.is_empty() {
-            self.header.format = format!("VCD ({})", clipped(&printable(&self.origin.writer), 60));
-        }
-        self.origin.set_clock(&mut self.header);
+        self.provenance.describe(&mut self.header);
         self.empty_nets.sort_unstable();
         let vcd = Vcd {
             ids: self.ids,
@@ -221,7 +218,7 @@ fn find_end(window: &Window, from: usize) -> Option<usize> {
 }
 
 /// Whether the first values have `$dumpvars` or an undefined level. An analyzer always sees 0 or 1.
-fn opens_like_a_simulation(values: &[u8]) -> bool {
+fn starts_like_a_simulation(values: &[u8]) -> bool {
     let mut words = values
         .split(|&byte| is_space(byte))
         .take_while(|word| word != b"$comment");
@@ -254,8 +251,8 @@ fn time_zero(text: &[u8]) -> Result<i64> {
 /// Reads "Acquisition with 7/8 channels at 24 MHz", or "Sample rate: 24 MHz".
 fn stated_rate(comment: &str) -> Option<Period> {
     let comment = comment.to_lowercase();
-    let leads = ["channels at ", "samplerate", "sample rate"];
-    let (_, rate) = leads.iter().find_map(|lead| comment.split_once(lead))?;
+    let labels = ["channels at ", "samplerate", "sample rate"];
+    let (_, rate) = labels.iter().find_map(|label| comment.split_once(label))?;
     let mut words = rate.trim_start_matches([':', '=', ' ']).split(' ');
     let number = words.next()?;
     let unit = words.next().unwrap_or_default();

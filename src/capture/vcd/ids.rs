@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use crate::capture::Net;
 
+/// Marks an id with no net. A table of plain numbers is smaller and faster than one of `Option`s.
 const UNDECLARED: Net = Net::MAX;
 
-/// Ids of up to three characters, which is nearly all, are looked up by table.
+/// The net of each id code. Nearly all ids have three characters or fewer, and those are looked up in a table.
 pub struct Ids {
     single: [Net; 256],
     short: Vec<Net>,
@@ -14,7 +15,7 @@ pub struct Ids {
     count: Net,
 }
 
-/// Reads the id as a number in base 95, with no zero digit so that its length counts.
+/// Reads the id as a number in base 95. No character is the digit 0, so ids of different lengths get different numbers.
 #[inline]
 fn short_index(id: &[u8]) -> Option<usize> {
     if id.len() > 3 {

@@ -23,9 +23,10 @@ pub struct Vcd {
     body: u64,
 }
 
-/// sigrok-cli prints `META` lines before the dump when it writes to a pipe.
-pub fn is_vcd(head: &[u8]) -> bool {
-    const OPENINGS: [&[u8]; 8] = [
+/// Whether one of the first eight lines starts a declaration. sigrok-cli may print a few lines of its own before the
+/// dump.
+pub fn is_vcd(text: &[u8]) -> bool {
+    const KEYWORDS: [&[u8]; 8] = [
         b"$date",
         b"$version",
         b"$comment",
@@ -35,12 +36,12 @@ pub fn is_vcd(head: &[u8]) -> bool {
         b"$var",
         b"$enddef",
     ];
-    let mut lines = head
+    let mut lines = text
         .split(|&byte| byte == b'\n')
         .map(<[u8]>::trim_ascii)
         .filter(|line| !line.is_empty())
         .take(8);
-    lines.any(|line| OPENINGS.iter().any(|opening| line.starts_with(opening)))
+    lines.any(|line| KEYWORDS.iter().any(|keyword| line.starts_with(keyword)))
 }
 
 impl Vcd {
@@ -73,7 +74,7 @@ impl Vcd {
     }
 }
 
-/// Control characters count too, which makes this one comparison.
+/// Control characters count as space too, so that the test is one comparison.
 #[inline]
 fn is_space(byte: u8) -> bool {
     byte <= b' '
@@ -87,7 +88,7 @@ fn token(text: &[u8], from: usize) -> Range<usize> {
     start..token_end(text, start)
 }
 
-/// Looks at eight bytes at a time, since a simulator's vectors are long.
+/// The end of the token at `position`. It tests eight bytes at a time, since a simulator's vectors are long.
 #[inline]
 fn token_end(text: &[u8], mut position: usize) -> usize {
     while let Some(&bytes) = text[position..].first_chunk() {

@@ -135,8 +135,8 @@ pub fn document(
 ) -> String {
     let mut rules: Vec<ReportingDescriptor> = Rule::ALL.map(ReportingDescriptor::of).into();
     rules.push(ReportingDescriptor::unresolved());
-    let loose = problems.iter().map(|problem| Annotation::of(problem, ""));
-    let annotations = outcomes.iter().flat_map(Outcome::annotations).chain(loose);
+    let of_run = problems.iter().map(|problem| Annotation::of(problem, ""));
+    let annotations = outcomes.iter().flat_map(Outcome::annotations).chain(of_run);
     let result = |annotation: Annotation<'_>| {
         let uri = uri(&locate(annotation.path), cfg!(windows));
         Result::of(&annotation, &uri, &rules)
@@ -223,7 +223,7 @@ impl Result {
 }
 
 impl Message {
-    /// Braces would make a placeholder, and `[text](target)` a link.
+    /// Escapes the text. In SARIF, braces make a placeholder and `[text](target)` makes a link.
     fn new(text: &str) -> Self {
         Self {
             text: text
@@ -257,7 +257,7 @@ impl Region {
             highlight,
             ..
         } = excerpt;
-        // A span's column may count bytes, so the characters are counted afresh where the line's start was kept.
+        // A span's column may count bytes, so count the characters again if the excerpt has the start of the line.
         let start_column = if line.starts_with('…') {
             span.column
         } else {

@@ -5,7 +5,8 @@ use super::{Sampled, zipped};
 /// Small enough that even a short trace has several chunks.
 const RUNS_IN_A_CHUNK: usize = 50;
 
-/// Logic ends a chunk every few million samples. Past this many, a long capture's chunks are as large as Logic's.
+/// Only this many chunks are small. Later ones are as large as Logic's, so that a long capture is read at a realistic
+/// speed.
 const SMALL_CHUNKS: usize = 8;
 const RUNS_IN_A_LARGE_CHUNK: usize = 20_000;
 

@@ -1,13 +1,13 @@
 //! The columns of Saleae's I2C tables, and what one row says.
 
 use crate::capture::csv::cell;
-use crate::capture::csv::head::Row;
-use crate::capture::csv::heading::Label;
+use crate::capture::csv::label::Label;
+use crate::capture::csv::preview::Row;
 use crate::capture::csv::record::BadCell;
 use crate::capture::csv::timing::{PICOSECONDS, not_a_time};
 use crate::error::Error;
 
-/// No master holds one byte for a second. The bound keeps sums of times in range.
+/// One second, in picoseconds. No byte takes that long, and the bound keeps sums of times in range.
 const LONGEST_BYTE: i128 = 1_000_000_000_000;
 
 /// Gives the trimmed cell in a column of one row.
@@ -25,13 +25,13 @@ pub struct Columns {
 #[derive(Clone, Copy)]
 pub enum Layout {
     /// Logic 2's data table: a row for each start, address, byte and stop, from any of the session's analyzers.
-    Frames {
+    DataTable {
         kind: usize,
         duration: usize,
         analyzer: Option<usize>,
     },
     /// Logic 1's export: a row for each data byte, which repeats the address of its packet.
-    Packets { packet: Option<usize> },
+    Export { packet: Option<usize> },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +42,7 @@ pub struct Address {
 }
 
 /// A row with an address, a data byte, or both.
-pub struct Transfer {
+pub struct Bytes {
     pub address: Option<Address>,
     pub data: Option<u8>,
     pub is_acknowledged: bool,
@@ -50,8 +50,8 @@ pub struct Transfer {
     pub duration: Option<i64>,
 }
 
-pub enum Entry {
-    Transfer(Transfer),
+pub enum Event {
+    Bytes(Bytes),
     Stop,
     /// A start, which the address after it implies, or a row of another protocol.
     Other,
@@ -69,7 +69,7 @@ impl Columns {
         let address = column("address")?;
         let data = column("data")?;
         if let Some(time) = column("starttime") {
-            let layout = Layout::Frames {
+            let layout = Layout::DataTable {
                 kind: column("type")?,
                 duration: column("duration")?,
                 analyzer: column("name"),
@@ -89,47 +89,47 @@ impl Columns {
             data,
             direction: column("readwrite")?,
             acknowledge: column("acknak")?,
-            layout: Layout::Packets {
+            layout: Layout::Export {
                 packet: column("packetid"),
             },
         })
     }
 
-    pub fn entry(&self, cells: Cells) -> Result<Entry, BadCell> {
-        let mut transfer = Transfer {
+    pub fn event(&self, cells: Cells) -> Result<Event, BadCell> {
+        let mut bytes = Bytes {
             address: None,
             data: None,
             is_acknowledged: false,
             duration: None,
         };
         match self.layout {
-            Layout::Frames { kind, duration, .. } => {
+            Layout::DataTable { kind, duration, .. } => {
                 match cells(kind).to_ascii_lowercase().as_slice() {
-                    b"address" => transfer.address = Some(self.address(cells)?),
-                    b"data" => transfer.data = Some(byte(cells, self.data)?),
-                    b"stop" => return Ok(Entry::Stop),
-                    b"start" => return Ok(Entry::Other),
-                    _ => return Err(misfit(cells, kind, "start, address, data or stop")),
+                    b"address" => bytes.address = Some(self.address(cells)?),
+                    b"data" => bytes.data = Some(byte(cells, self.data)?),
+                    b"stop" => return Ok(Event::Stop),
+                    b"start" => return Ok(Event::Other),
+                    _ => return Err(wrong_value(cells, kind, "start, address, data or stop")),
                 }
-                transfer.duration = Some(picoseconds(cells, duration)?);
+                bytes.duration = Some(picoseconds(cells, duration)?);
             }
-            Layout::Packets { .. } => {
-                transfer.address = Some(self.address(cells)?);
-                // An address that nobody answers gets a row with no data.
+            Layout::Export { .. } => {
+                bytes.address = Some(self.address(cells)?);
+                // An address that is not acknowledged gets a row with no data.
                 if !cells(self.data).is_empty() {
-                    transfer.data = Some(byte(cells, self.data)?);
+                    bytes.data = Some(byte(cells, self.data)?);
                 }
             }
         }
-        transfer.is_acknowledged = match cells(self.acknowledge).to_ascii_lowercase().as_slice() {
+        bytes.is_acknowledged = match cells(self.acknowledge).to_ascii_lowercase().as_slice() {
             b"ack" | b"true" | b"1" => true,
             b"nak" | b"nack" | b"false" | b"0" => false,
             // The ninth clock never came, so no device took the byte.
-            b"missing ack/nak" => return Ok(Entry::Stop),
-            b"" if transfer.duration.is_some() => return Ok(Entry::Stop),
-            _ => return Err(misfit(cells, self.acknowledge, "an acknowledge")),
+            b"missing ack/nak" => return Ok(Event::Stop),
+            b"" if bytes.duration.is_some() => return Ok(Event::Stop),
+            _ => return Err(wrong_value(cells, self.acknowledge, "an acknowledge")),
         };
-        Ok(Entry::Transfer(transfer))
+        Ok(Event::Bytes(bytes))
     }
 
     fn address(&self, cells: Cells) -> Result<Address, BadCell> {
@@ -137,7 +137,7 @@ impl Columns {
         let is_read = match cells(self.direction).to_ascii_lowercase().as_slice() {
             b"read" | b"true" | b"1" => true,
             b"write" | b"false" | b"0" => false,
-            _ => return Err(misfit(cells, self.direction, "a direction")),
+            _ => return Err(wrong_value(cells, self.direction, "a direction")),
         };
         Ok(Address { number, is_read })
     }
@@ -162,10 +162,10 @@ fn picoseconds(cells: Cells, column: usize) -> Result<i64, BadCell> {
 }
 
 fn byte(cells: Cells, column: usize) -> Result<u8, BadCell> {
-    parse_byte(cells(column)).ok_or_else(|| misfit(cells, column, "a byte"))
+    parse_byte(cells(column)).ok_or_else(|| wrong_value(cells, column, "a byte"))
 }
 
-/// Reads `0x4E`, `0b 0100 1110`, `78` or `N (0x4E)`. Logic writes whole bytes, so fewer digits are a stump.
+/// Reads `0x4E`, `0b 0100 1110`, `78` or `N (0x4E)`. Logic writes all digits of a byte, so a cell with fewer was cut.
 fn parse_byte(text: &[u8]) -> Option<u8> {
     let text = str::from_utf8(text).ok()?.to_lowercase();
     let bracketed = text
@@ -181,7 +181,7 @@ fn parse_byte(text: &[u8]) -> Option<u8> {
     }
 }
 
-fn misfit(cells: Cells, column: usize, expected: &str) -> BadCell {
+fn wrong_value(cells: Cells, column: usize, expected: &str) -> BadCell {
     let error = Error::new(format!("{} is not {expected}", cell::described(cells(column))))
         .help("export the I2C analyzer's table again with its numbers in hex, or use the saved session or raw data");
     BadCell { column, error }

@@ -1,17 +1,18 @@
 //! The tables that Saleae's I2C analyzer exports, which hold bytes instead of levels.
 //!
-//! Each byte is drawn back as edges of SCL and SDA, so nothing after the reader needs to know of tables. The clock
+//! Each byte is turned back into edges of SCL and SDA, so no later stage needs to know of tables. The header's clock
 //! says that a time is known only to about one byte.
 
 mod columns;
-mod pen;
+mod waveform;
 
 use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use super::clock::TimeColumn;
-use super::head::{Head, Row};
-use super::heading::{Dialect, Heading, Label};
+use super::heading::{Dialect, Heading};
+use super::label::Label;
+use super::preview::{Preview, Row};
 use super::record::{self, BadCell, Record};
 use super::timing::{Timing, rounded_error};
 use crate::capture::window::Window;
@@ -19,8 +20,8 @@ use crate::capture::{Ending, Flow, Header, Kind, Sampling, Sink, backwards_error
 use crate::error::{Error, Result};
 use crate::text::quoted;
 use crate::time::{Instant, Period, Time};
-use columns::{Address, Cells, Columns, Entry, Layout, Transfer};
-use pen::Pen;
+use columns::{Address, Bytes, Cells, Columns, Event, Layout};
+use waveform::Waveform;
 
 /// Eight clocks at 100 kHz, in picoseconds: the length of a byte where the table does not show it.
 const USUAL_BYTE: i64 = 80_000_000;
@@ -45,21 +46,21 @@ pub struct I2cTable {
     byte_time: i64,
 }
 
-/// A row of the head that holds a transfer.
-struct Studied<'a> {
+/// A row of the preview that holds an address or data.
+struct PreviewRow<'a> {
     time: Instant,
     packet: &'a str,
-    transfer: Transfer,
+    bytes: Bytes,
 }
 
 impl I2cTable {
     /// Returns `None` for any other kind of table.
-    pub(super) fn open(head: &Head) -> Result<Option<(Header, Self)>> {
-        let mut rows = head.rows.iter();
-        let Some((names, columns)) = rows.find_map(|row| Some((row, Columns::find(row)?))) else {
+    pub(super) fn open(preview: &Preview) -> Result<Option<(Header, Self)>> {
+        let mut rest = preview.rows.iter();
+        let Some((names, columns)) = rest.find_map(|row| Some((row, Columns::find(row)?))) else {
             return Ok(None);
         };
-        let values: Vec<&Row> = rows.skip_while(|row| restates_units(row)).collect();
+        let values: Vec<&Row> = rest.skip_while(|row| restates_units(row)).collect();
         let Some(first) = values.first() else {
             return Err(Error::new("this I2C table has no rows")
                 .help("check the analyzer's SDA and SCL channels in Logic"));
@@ -79,12 +80,12 @@ impl I2cTable {
             heading: &heading,
             values: &values,
             column: columns.time,
-            delimiter: head.delimiter,
+            delimiter: preview.delimiter,
         };
-        let mut axis = time_column.study()?;
+        let mut axis = time_column.detect()?;
 
         let mut table = Self {
-            delimiter: head.delimiter,
+            delimiter: preview.delimiter,
             body: first.offset,
             analyzer: analyzer(&columns, &values),
             columns,
@@ -92,22 +93,25 @@ impl I2cTable {
             has_wide_addresses: false,
             byte_time: USUAL_BYTE,
         };
-        let studied: Vec<Studied> = values.iter().filter_map(|row| table.study(row)).collect();
-        table.has_wide_addresses = has_wide_addresses(&studied);
-        table.byte_time = byte_time(&studied).max(pen::BYTE);
+        let rows: Vec<PreviewRow> = values
+            .iter()
+            .filter_map(|row| table.preview_row(row))
+            .collect();
+        table.has_wide_addresses = has_wide_addresses(&rows);
+        table.byte_time = byte_time(&rows).max(waveform::BYTE);
         let uncertainty = Time::PICOSECOND.scaled(table.byte_time.into(), 1);
         axis.clock.sampling = Sampling::Redrawn(Period::of(uncertainty));
 
         let mut header = Header::new("CSV (Saleae I2C table)", axis.clock);
-        header.declare("SCL", pen::SCL, 1, Kind::Logic)?;
-        header.declare("SDA", pen::SDA, 1, Kind::Logic)?;
+        header.declare("SCL", waveform::SCL, 1, Kind::Logic)?;
+        header.declare("SDA", waveform::SDA, 1, Kind::Logic)?;
         Ok(Some((header, table)))
     }
 
-    /// A bad row is passed over here, and refused when it is read.
-    fn study<'a>(&self, row: &'a Row) -> Option<Studied<'a>> {
+    /// Returns `None` for a bad row too. The error comes later, when the row is read.
+    fn preview_row<'a>(&self, row: &'a Row) -> Option<PreviewRow<'a>> {
         let cells = |column: usize| row.cell(column).as_bytes();
-        let Ok(Entry::Transfer(transfer)) = self.entry(&cells) else {
+        let Ok(Event::Bytes(bytes)) = self.event(&cells) else {
             return None;
         };
         let time = self
@@ -115,23 +119,23 @@ impl I2cTable {
             .instant(cells(self.columns.time), 0, Instant(0))
             .ok()?;
         let packet = self.packet_column().map_or("", |column| row.cell(column));
-        Some(Studied {
+        Some(PreviewRow {
             time,
             packet,
-            transfer,
+            bytes,
         })
     }
 
     fn packet_column(&self) -> Option<usize> {
         match self.columns.layout {
-            Layout::Packets { packet } => packet,
-            Layout::Frames { .. } => None,
+            Layout::Export { packet } => packet,
+            Layout::DataTable { .. } => None,
         }
     }
 
-    fn entry(&self, cells: Cells) -> Result<Entry, BadCell> {
+    fn event(&self, cells: Cells) -> Result<Event, BadCell> {
         if let (
-            Layout::Frames {
+            Layout::DataTable {
                 analyzer: Some(column),
                 ..
             },
@@ -140,7 +144,7 @@ impl I2cTable {
             && crate::text::decode(cells(column)) != name.as_str()
         {
             if cells(self.columns.address).is_empty() {
-                return Ok(Entry::Other);
+                return Ok(Event::Other);
             }
             let error = Error::new(format!(
                 "the table holds a second I2C bus, {}",
@@ -149,44 +153,45 @@ impl I2cTable {
             .help("export the data table with only the display's analyzer shown");
             return Err(BadCell { column, error });
         }
-        self.columns.entry(cells)
+        self.columns.event(cells)
     }
 
     pub fn read(&self, mut window: Window, sink: &mut dyn Sink) -> Result<Ending> {
         window.skip_to(self.body)?;
         let mut record = Record::new(self.delimiter);
-        let mut drawing = Drawing {
+        let mut reader = RowReader {
             table: self,
-            pen: Pen::new(sink),
+            waveform: Waveform::new(sink),
             time: Instant(i64::MIN),
             packet: None,
         };
         let mut used;
         loop {
             used = 0;
-            if drawing.lines(&mut record, &window, &mut used)?.is_break() {
+            if reader
+                .read_lines(&mut record, &window, &mut used)?
+                .is_break()
+            {
                 return Ok(Ending::Stopped);
             }
             if window.at_end() {
                 break;
             }
-            if window.is_paused && drawing.pen.pause().is_break() {
+            if window
+                .read_on(used, "row", || reader.waveform.pause())?
+                .is_break()
+            {
                 return Ok(Ending::Stopped);
             }
-            window.slide(used, "row")?;
         }
-        if used < window.whole_lines() {
-            return Err(record::unclosed_quote(window.base() + used as u64));
-        }
-        // With no newline after it, a last row that cannot be read is only a stump.
+        record::check_quotes_closed(&window, used)?;
+        // A last row that has no newline and cannot be read was cut. That is no error.
         window.terminate();
-        let last = drawing.lines(&mut record, &window, &mut used);
-        if matches!(last, Ok(Break(()))) || drawing.pen.stop().is_break() {
+        let last = reader.read_lines(&mut record, &window, &mut used);
+        if matches!(last, Ok(Break(()))) || reader.waveform.stop().is_break() {
             return Ok(Ending::Stopped);
         }
-        Ok(Ending::whole_if(
-            last.is_ok() && used == window.text().len() && !window.broke_off,
-        ))
+        Ok(Ending::whole_if(last.is_ok() && window.is_used_up(used)))
     }
 
     /// Every edge of a byte points at the whole of its row, which starts `text`.
@@ -195,15 +200,15 @@ impl I2cTable {
     }
 }
 
-/// Whether this is a row of units that changes nothing. Any other is refused as a row of values.
+/// Whether this is a row of units that only says seconds. Any other row of units is refused as a bad row of values.
 fn restates_units(row: &Row) -> bool {
     row.filled()
         .all(|unit| ["s", "-"].contains(&unit.trim_matches(['(', ')', '[', ']'])))
 }
 
-/// The name in the first row that has an address.
+/// The I2C analyzer's name, taken from the first row that has an address.
 fn analyzer(columns: &Columns, values: &[&Row]) -> Option<String> {
-    let Layout::Frames { analyzer, .. } = columns.layout else {
+    let Layout::DataTable { analyzer, .. } = columns.layout else {
         return None;
     };
     let row = values
@@ -212,28 +217,26 @@ fn analyzer(columns: &Columns, values: &[&Row]) -> Option<String> {
     Some(row.cell(analyzer?).to_owned())
 }
 
-fn has_wide_addresses(studied: &[Studied]) -> bool {
-    let addresses = || studied.iter().filter_map(|row| row.transfer.address);
+/// Whether addresses include the direction bit. If both readings fit, prefer the one that has a display in it.
+fn has_wide_addresses(rows: &[PreviewRow]) -> bool {
+    let addresses = || rows.iter().filter_map(|row| row.bytes.address);
     let ends_in_direction = |address: Address| (address.number & 1 == 1) == address.is_read;
     let could_be_narrow = addresses().all(|address| address.number < 0x80);
     let has_narrow_display = addresses().any(|address| DISPLAY_ADDRESSES.contains(&address.number));
     addresses().all(ends_in_direction) && !(could_be_narrow && has_narrow_display)
 }
 
-/// The median of the durations where the table gives them, and otherwise what the closest rows leave room for.
-fn byte_time(studied: &[Studied]) -> i64 {
-    let mut durations: Vec<i64> = studied
-        .iter()
-        .filter_map(|row| row.transfer.duration)
-        .collect();
+/// The length of a byte: the median of the table's durations, or else the most that fits between the closest rows.
+fn byte_time(rows: &[PreviewRow]) -> i64 {
+    let mut durations: Vec<i64> = rows.iter().filter_map(|row| row.bytes.duration).collect();
     durations.sort_unstable();
     if let Some(median) = durations.get(durations.len() / 2) {
         // A row lasts eight clocks and a half.
         return median * 16 / 17;
     }
-    let room = studied.windows(2).map(|pair| {
+    let room = rows.windows(2).map(|pair| {
         // A byte takes nine clocks, and a new packet sends its address first.
-        let is_same_packet = pair[0].packet == pair[1].packet || pair[1].transfer.data.is_none();
+        let is_same_packet = pair[0].packet == pair[1].packet || pair[1].bytes.data.is_none();
         let clocks = if is_same_packet { 9 } else { 18 };
         (pair[1].time - pair[0].time).0 / clocks * 8
     });
@@ -244,73 +247,62 @@ fn byte_time(studied: &[Studied]) -> i64 {
 }
 
 /// One pass over the rows.
-struct Drawing<'a> {
+struct RowReader<'a> {
     table: &'a I2cTable,
-    pen: Pen<'a>,
-    /// Of the last transfer.
+    waveform: Waveform<'a>,
+    /// The time of the last row with an address or data.
     time: Instant,
     /// The id and address of the packet being drawn, in a table of packets.
     packet: Option<(Vec<u8>, Address)>,
 }
 
-impl Drawing<'_> {
-    /// Draws the whole rows of the window from `position` on.
-    fn lines(
+impl RowReader<'_> {
+    /// Reads the whole rows of the window from `position` on.
+    fn read_lines(
         &mut self,
         record: &mut Record,
         window: &Window,
         position: &mut usize,
     ) -> Result<Flow> {
         let text = &window.text()[..window.whole_lines()];
-        loop {
-            *position += record::line_ends(&text[*position..]);
-            if *position == text.len() {
-                return Ok(Continue(()));
-            }
-            let offset = window.base() + *position as u64;
-            let Some(line) = record.split(&text[*position..], offset)? else {
-                return Ok(Continue(()));
-            };
-            *position += line.len();
-            if record.holds_nothing() {
+        while let Some(line) = record.split_next(text, position, window.base())? {
+            if record.is_blank_or_comment() {
                 continue;
             }
-            let drawn = self.row(&|column| record.cell(column), offset);
-            if drawn
-                .map_err(|bad| record.locate(bad, line, offset))?
-                .is_break()
-            {
+            let flow = self.row(&|column| record.cell(column), line.offset);
+            if flow.map_err(|bad| record.locate(bad, line))?.is_break() {
                 return Ok(Break(()));
             }
         }
+        Ok(Continue(()))
     }
 
     fn row(&mut self, cells: Cells, offset: u64) -> Result<Flow, BadCell> {
         let table = self.table;
-        let transfer = match table.entry(cells)? {
-            Entry::Transfer(transfer) => transfer,
-            Entry::Other => return Ok(Continue(())),
-            Entry::Stop => {
+        let bytes = match table.event(cells)? {
+            Event::Bytes(bytes) => bytes,
+            Event::Other => return Ok(Continue(())),
+            Event::Stop => {
                 self.packet = None;
-                return Ok(self.pen.stop());
+                return Ok(self.waveform.stop());
             }
         };
         let column = table.columns.time;
         let acknowledge = self
-            .acknowledge_time(cells(column), &transfer)
+            .acknowledge_time(cells(column), &bytes)
             .map_err(BadCell::at(column))?;
         let mut address = None;
-        if let Some(written) = transfer
+        if let Some(written) = bytes
             .address
-            .filter(|&written| self.opens_packet(cells, written, &transfer))
+            .filter(|&written| self.opens_packet(cells, written, &bytes))
         {
             address = Some(
                 self.address_byte(written)
                     .map_err(BadCell::at(table.columns.address))?,
             );
         }
-        let flow = self.draw(address, &transfer, acknowledge, offset);
-        if self.pen.lag(acknowledge) > table.byte_time {
+        let flow = self.write(address, &bytes, acknowledge, offset);
+        if self.waveform.lag(acknowledge) > table.byte_time {
             let error = rounded_error(
                 "this byte follows the last one faster than a bus at 1 MHz could send it",
             );
@@ -320,7 +312,7 @@ impl Drawing<'_> {
     }
 
     /// A row's time is that of the byte's first clock.
-    fn acknowledge_time(&mut self, text: &[u8], transfer: &Transfer) -> Result<Instant> {
+    fn acknowledge_time(&mut self, text: &[u8], bytes: &Bytes) -> Result<Instant> {
         let time = self.table.timing.instant(text, 0, self.time)?;
         if time < self.time {
             return Err(backwards_error("the row above").help("sort the rows by time"));
@@ -331,15 +323,15 @@ impl Drawing<'_> {
         self.time = time;
         let byte_time = self.table.byte_time;
         // A row ends half a clock after the acknowledge, also when a device has stretched the clock.
-        let delay = transfer.duration.map_or(byte_time, |duration| {
+        let delay = bytes.duration.map_or(byte_time, |duration| {
             duration - duration.min(byte_time) / 16
         });
         instant(i128::from(time.0) + i128::from(delay))
     }
 
     /// Whether the row's address was sent, and is not only repeated from the row above.
-    fn opens_packet(&mut self, cells: Cells, address: Address, transfer: &Transfer) -> bool {
-        if transfer.data.is_none() {
+    fn opens_packet(&mut self, cells: Cells, address: Address, bytes: &Bytes) -> bool {
+        if bytes.data.is_none() {
             self.packet = None;
             return true;
         }
@@ -360,30 +352,30 @@ impl Drawing<'_> {
         }
     }
 
-    fn draw(
+    fn write(
         &mut self,
         address: Option<u8>,
-        transfer: &Transfer,
+        bytes: &Bytes,
         acknowledge: Instant,
         offset: u64,
     ) -> Flow {
-        // A table of packets has no rows for stops.
-        if address.is_some() && matches!(self.table.columns.layout, Layout::Packets { .. }) {
-            self.pen.stop()?;
+        // An export has no rows for stops, so each address implies one.
+        if address.is_some() && matches!(self.table.columns.layout, Layout::Export { .. }) {
+            self.waveform.stop()?;
         }
-        self.pen.offset = offset;
-        let Some(data) = transfer.data else {
-            return self.pen.address(
+        self.waveform.offset = offset;
+        let Some(data) = bytes.data else {
+            return self.waveform.address(
                 address.unwrap_or_default(),
-                transfer.is_acknowledged,
+                bytes.is_acknowledged,
                 acknowledge,
             );
         };
         if let Some(address) = address {
             // The table has no time for this address, so it goes just before its data.
-            let before = Instant(acknowledge.0 - pen::BYTE - pen::CONDITION);
-            self.pen.address(address, true, before)?;
+            let before = Instant(acknowledge.0 - waveform::BYTE - waveform::CONDITION);
+            self.waveform.address(address, true, before)?;
         }
-        self.pen.data(data, transfer.is_acknowledged, acknowledge)
+        self.waveform.data(data, bytes.is_acknowledged, acknowledge)
     }
 }

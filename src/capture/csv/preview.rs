@@ -1,4 +1,4 @@
-//! The first rows of a table, split into cells to be studied.
+//! The first rows of a table, split into cells. They decide how the rest is read.
 
 use super::cell;
 use crate::capture::window::Window;
@@ -7,24 +7,24 @@ use crate::error::{Error, Result};
 use crate::text::decode;
 
 /// Enough for the longest preamble of an instrument, and a few hundred rows after it.
-const STUDIED_BYTES: usize = 64 << 10;
-const STUDIED_ROWS: usize = 500;
+const PREVIEW_BYTES: usize = 64 << 10;
+const PREVIEW_ROWS: usize = 500;
 
-/// With fewer lines than this in the studied bytes, the rows are very wide and more bytes are needed.
+/// A preview with fewer lines than this has very wide rows, so more bytes are read.
 const FEWEST_LINES: usize = 64;
 
-/// The lines that vote on the delimiter. They are the last ones, since a preamble may be written differently.
-const VOTING_LINES: usize = 25;
+/// The delimiter is chosen from this many lines at the end of the preview, since a preamble may use another one.
+const DELIMITER_LINES: usize = 25;
 
-pub struct Head {
+pub struct Preview {
     pub delimiter: u8,
-    /// None is blank.
+    /// Blank rows are left out.
     pub rows: Vec<Row>,
 }
 
 pub struct Row {
     pub offset: u64,
-    /// Trimmed.
+    /// Without padding or quotes.
     pub cells: Vec<String>,
 }
 
@@ -42,21 +42,21 @@ impl Row {
     }
 }
 
-impl Head {
+impl Preview {
     pub fn read(mut window: Window) -> Result<Self> {
-        let mut studied = STUDIED_BYTES;
-        if count_lines(first_bytes(&mut window, studied)?) < FEWEST_LINES {
-            studied = 2 * limits::TOKEN;
+        let mut length = PREVIEW_BYTES;
+        if count_lines(first_bytes(&mut window, length)?) < FEWEST_LINES {
+            length = 2 * limits::TOKEN;
         }
-        let mut text = first_bytes(&mut window, studied)?;
+        let mut text = first_bytes(&mut window, length)?;
         let whole_lines = memchr::memrchr(b'\n', text).map_or(0, |last| last + 1);
         if text.len() - whole_lines >= limits::TOKEN {
             return Err(
                 limits::exceeded("the length of this line", "1 MiB").at(whole_lines as u64, 1)
             );
         }
-        // A last line with no newline may be cut short. It is studied only where it could be the one row of values.
-        let is_tiny = text.len() < studied && count_lines(text) < 2;
+        // A last line with no newline may be cut short, so it is left out, unless it could be the only row of values.
+        let is_tiny = text.len() < length && count_lines(text) < 2;
         if !is_tiny {
             text = &text[..whole_lines];
         }
@@ -76,13 +76,13 @@ fn count_lines(text: &[u8]) -> usize {
     memchr::memchr_iter(b'\n', text).count()
 }
 
-/// The delimiter that most of the last lines have. A comma comes last, since it may be a decimal mark.
+/// The delimiter that most of the last lines have. A comma is only the fallback, since it may be a decimal mark.
 fn delimiter(text: &[u8]) -> u8 {
     let is_comment = |line: &[u8]| line.starts_with(b"#") || line.starts_with(b"; ");
     let lines: Vec<&[u8]> = text
         .rsplit(|&byte| byte == b'\n')
         .filter(|line| !line.trim_ascii().is_empty() && !is_comment(line))
-        .take(VOTING_LINES)
+        .take(DELIMITER_LINES)
         .map(<[u8]>::trim_ascii)
         .collect();
     let is_common = |&delimiter: &u8| {
@@ -110,9 +110,9 @@ fn split(text: &[u8], delimiter: u8) -> Result<Vec<Row>> {
         .delimiter(delimiter)
         .from_reader(text);
     let mut rows = Vec::new();
-    for record in reader.byte_records().take(STUDIED_ROWS) {
+    for record in reader.byte_records().take(PREVIEW_ROWS) {
         let record = record.map_err(Error::unreadable)?;
-        // The crate's position is where the last record ended, so it may be before line ends.
+        // The csv crate gives the position at which the record before ended, so line ends may follow it.
         let rest = &text[record.position().map_or(0, csv::Position::byte) as usize..];
         let rest = rest.strip_prefix(BYTE_ORDER_MARK).unwrap_or(rest);
         let offset = (text.len() - rest.len() + super::record::line_ends(rest)) as u64;

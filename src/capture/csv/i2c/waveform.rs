@@ -1,7 +1,7 @@
-//! Draws I2C bytes as edges of SCL and SDA.
+//! Turns I2C bytes into edges of SCL and SDA.
 //!
-//! A device acts on a byte at its acknowledge clock, so only that edge is drawn at its real time. The others are
-//! packed in before it.
+//! A device acts on a byte at its acknowledge clock, so only that edge gets its real time. The other edges come just
+//! before it, as close together as is safe.
 
 use std::ops::ControlFlow::Continue;
 
@@ -12,7 +12,7 @@ use crate::time::Instant;
 pub const SCL: Net = 0;
 pub const SDA: Net = 1;
 
-/// Picoseconds between edges: four times the spikes that a chip filters out, yet a byte fits a bus at 1 MHz.
+/// Picoseconds between edges. It is four times the 50 ns that a chip filters out, and short enough for a 1 MHz bus.
 const STEP: i64 = 200_000;
 
 /// SCL falls, SDA is set, SCL rises.
@@ -24,31 +24,32 @@ pub const BYTE: i64 = 9 * BIT - STEP;
 /// A start or a stop takes the time of a bit, and one more edge of SDA.
 pub const CONDITION: i64 = BIT + STEP;
 
-pub struct Pen<'a> {
+pub struct Waveform<'a> {
     sink: &'a mut dyn Sink,
-    /// The earliest time for the next edge. `None` until the idle bus has been drawn.
-    free: Option<i64>,
+    /// The earliest time for the next edge. `None` until the levels of the idle bus have been written.
+    next_edge: Option<i64>,
     sda_is_high: bool,
-    /// A start has been drawn, and no stop yet.
+    /// A start has been written, and no stop yet.
     is_busy: bool,
-    /// The offset of the row being drawn.
+    /// The offset of the row that the edges come from.
     pub offset: u64,
 }
 
-impl<'a> Pen<'a> {
+impl<'a> Waveform<'a> {
     pub fn new(sink: &'a mut dyn Sink) -> Self {
         Self {
             sink,
-            free: None,
+            next_edge: None,
             sda_is_high: true,
             is_busy: false,
             offset: 0,
         }
     }
 
-    /// How much later than `time` the last edge was drawn, for lack of room.
+    /// How much later than `time` the last edge came, because earlier edges took up the time.
     pub fn lag(&self, time: Instant) -> i64 {
-        self.free.map_or(0, |free| free - STEP - time.0)
+        self.next_edge
+            .map_or(0, |next_edge| next_edge - STEP - time.0)
     }
 
     /// A start, or a repeated start, and then the address byte.
@@ -62,7 +63,7 @@ impl<'a> Pen<'a> {
         self.data(byte, is_acknowledged, acknowledge)
     }
 
-    /// Draws nothing outside a transfer: without its address, a byte means nothing.
+    /// A data byte. It is left out if no address came before it, since its device is unknown.
     pub fn data(&mut self, byte: u8, is_acknowledged: bool, acknowledge: Instant) -> Flow {
         if !self.is_busy {
             return Continue(());
@@ -90,12 +91,12 @@ impl<'a> Pen<'a> {
     }
 
     fn wait_until(&mut self, time: i64) -> Flow {
-        if self.free.is_none() {
+        if self.next_edge.is_none() {
             self.sink.time(Instant(time - STEP), self.offset)?;
             self.sink.bit(SCL, Level::High);
             self.sink.bit(SDA, Level::High);
         }
-        self.free = self.free.max(Some(time));
+        self.next_edge = self.next_edge.max(Some(time));
         Continue(())
     }
 
@@ -122,8 +123,8 @@ impl<'a> Pen<'a> {
     }
 
     fn take_step(&mut self) -> Instant {
-        let time = self.free.unwrap_or_default();
-        self.free = Some(time + STEP);
+        let time = self.next_edge.unwrap_or_default();
+        self.next_edge = Some(time + STEP);
         Instant(time)
     }
 }
