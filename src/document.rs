@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Result};
 use crate::span::Excerpt;
-use crate::text::{decode_document, suggestion};
+use crate::text::{decode_document, from_full_width, half_width, suggestion};
 
 /// Far more than any settings need. It stops a capture that was named by mistake from being read into memory.
 const LARGEST_FILE: u64 = 4 << 20;
@@ -47,10 +47,11 @@ impl Document {
                 Error::new("the file is over 4 MiB, too large to be settings").in_file(&name),
             );
         }
-        Ok(Self {
-            name,
-            text: decode_document(&bytes),
-        })
+        let mut text = decode_document(&bytes);
+        if DeTable::parse(&text).is_err() {
+            text = without_paste_damage(&text);
+        }
+        Ok(Self { name, text })
     }
 
     /// Parses the document, and calls `read` with its top-level table.
@@ -80,6 +81,64 @@ impl Document {
             .in_file(&self.name)
             .showing(Some(Excerpt::in_document(&self.text, place)))
     }
+}
+
+/// Undoes what a web page, a word processor or a keyboard does to TOML: a Markdown fence around it, and no-break
+/// spaces, curly quotes or full-width characters in its syntax. Strings and comments stay as they are, and so do the
+/// numbers of lines and columns.
+fn without_paste_damage(text: &str) -> String {
+    let mut mended = String::new();
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        let line_length = || rest.find('\n').unwrap_or(rest.len());
+        let length = if rest.starts_with("```") {
+            line_length()
+        } else if first == '#' {
+            mended += &rest[..line_length()];
+            line_length()
+        } else if let Some((quote, content, length)) = string_at(rest) {
+            mended.extend([quote, content, quote]);
+            length
+        } else {
+            mended.push(if first == '\u{A0}' {
+                ' '
+            } else {
+                half_width(first)
+            });
+            first.len_utf8()
+        };
+        rest = &rest[length..];
+    }
+    mended
+}
+
+/// If a string starts `text`: the quote that TOML wants around it, its content, and its length as written.
+fn string_at(text: &str) -> Option<(&'static str, &str, usize)> {
+    // The opening quote, the closing one, and TOML's. Triple quotes come first, since they start like single ones.
+    const QUOTES: [(&str, &str, &str); 6] = [
+        ("\"\"\"", "\"\"\"", "\"\"\""),
+        ("'''", "'''", "'''"),
+        ("\"", "\"", "\""),
+        ("'", "'", "'"),
+        ("“", "”", "\""),
+        ("‘", "’", "'"),
+    ];
+    let (opening, closing, quote) = QUOTES
+        .into_iter()
+        .find(|(opening, ..)| text.starts_with(opening))?;
+    let inside = &text[opening.len()..];
+    let is_escaped = |at: usize| {
+        let backslashes = inside[..at].bytes().rev().take_while(|&byte| byte == b'\\');
+        quote.starts_with('"') && backslashes.count() % 2 == 1
+    };
+    let end = inside
+        .match_indices(closing)
+        .find(|&(at, _)| !is_escaped(at));
+    Some(match end {
+        Some((end, _)) => (quote, &inside[..end], opening.len() + end + closing.len()),
+        // The string never closes. The rest is left as it is, for the parser to report.
+        None => ("", text, text.len()),
+    })
 }
 
 impl<'a> Entry<'a> {
@@ -172,8 +231,11 @@ impl<'a> Entry<'a> {
         }
     }
 
-    pub fn parsed<T>(&self, parse: impl FnOnce(&str) -> Result<T, String>) -> Result<T> {
-        parse(&self.text()?).map_err(|message| self.error(message))
+    /// Parses the value's text. If that fails and the text is in full-width characters, it is parsed again as ASCII.
+    pub fn parsed<T>(&self, mut parse: impl FnMut(&str) -> Result<T, String>) -> Result<T> {
+        let text = self.text()?;
+        let parsed = parse(&text).or_else(|message| parse(&from_full_width(&text).ok_or(message)?));
+        parsed.map_err(|message| self.error(message))
     }
 
     pub fn boolean(&self) -> Result<bool> {
@@ -190,6 +252,31 @@ impl<'a> Entry<'a> {
             other => Err(self
                 .error(format!("this lcdtrace reads format version 1, not {other}"))
                 .help("install a newer lcdtrace, or set `version = 1`")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_paste_damage;
+
+    #[test]
+    fn pasted_syntax_is_mended_and_strings_are_not() {
+        for (pasted, expected) in [
+            ("```toml\na\u{A0}= 1\n```\n", "\na = 1\n\n"),
+            ("a ＝ ［“it’s”, ‘x’］", "a = [\"it’s\", 'x']"),
+            (
+                "a = \"\\\"\u{A0}“１”\"\u{A0}# it's １",
+                "a = \"\\\"\u{A0}“１”\" # it's １",
+            ),
+            (
+                "a = \"\"\"\n```\"\u{A0}\"\"\"",
+                "a = \"\"\"\n```\"\u{A0}\"\"\"",
+            ),
+            ("a = 'b\\'\u{A0}", "a = 'b\\' "),
+            ("a = “open\u{A0}", "a = “open\u{A0}"),
+        ] {
+            assert_eq!(without_paste_damage(pasted), expected);
         }
     }
 }

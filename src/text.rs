@@ -42,6 +42,23 @@ pub fn decode_document(bytes: &[u8]) -> String {
         .replace('\r', "\n")
 }
 
+/// The ASCII character for a full-width one, such as `１`, which Chinese and Japanese keyboards type by default.
+pub fn half_width(character: char) -> char {
+    // Unicode has the full-width forms in the order of ASCII.
+    const DISTANCE: u32 = '！' as u32 - '!' as u32;
+    match character {
+        '！'..='～' => char::from((character as u32 - DISTANCE) as u8),
+        '\u{3000}' => ' ',
+        _ => character,
+    }
+}
+
+/// The same text in ASCII, if full-width characters are all that keep it from being ASCII.
+pub fn from_full_width(text: &str) -> Option<String> {
+    let is_convertible = !text.is_ascii() && text.chars().all(|c| half_width(c).is_ascii());
+    is_convertible.then(|| text.chars().map(half_width).collect())
+}
+
 /// Replaces whatever could move a terminal's cursor, start a new line or reorder the text around it.
 pub fn printable(text: &str) -> String {
     let harmless = |c: char| match c {

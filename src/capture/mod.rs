@@ -15,6 +15,7 @@ mod raw;
 mod recognise;
 mod saleae;
 mod samples;
+mod sigrok_cli;
 mod source;
 mod stream;
 #[cfg(test)]

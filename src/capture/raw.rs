@@ -4,6 +4,7 @@ use std::io::{ErrorKind, Read};
 
 use super::recognise::is_binary;
 use super::samples::{Channel, Samples};
+use super::sigrok_cli::{self, FirstFrame};
 use super::{Clock, Ending, Header, Kind, Net, Sink};
 use crate::error::{Error, Result};
 use crate::time::Period;
@@ -37,11 +38,11 @@ pub fn looks_raw(opening: &[u8]) -> bool {
     is_binary(start) || changes * 10 < DETECTION_BYTES
 }
 
-/// The length of the `META` lines that sigrok-cli may print before the samples.
+/// The length of the lines that sigrok-cli may print before the samples.
 fn preamble(opening: &[u8]) -> usize {
     let lines = opening.split_inclusive(|&byte| byte == b'\n');
     lines
-        .take_while(|line| line.starts_with(b"META "))
+        .take_while(|line| sigrok_cli::is_added_line(line))
         .map(<[u8]>::len)
         .sum()
 }
@@ -76,8 +77,10 @@ impl Raw {
         let channels = (0..self.channels).map(|channel| Channel::new(channel as Net, channel));
         let mut samples = Samples::new(self.channels / 8, channels.collect());
         let mut has_samples = false;
+        let mut bytes = FirstFrame::new(bytes);
         loop {
             let flow = match bytes.read(samples.free_space()) {
+                Ok(0) if bytes.has_second_frame => return Err(sigrok_cli::second_frame_error()),
                 Ok(0) => return Ok(samples.finish(sink)),
                 Ok(count)
                     if self.is_width_assumed && looks_wider(&samples.free_space()[..count]) =>

@@ -2,6 +2,7 @@
 
 mod dumps;
 mod edited;
+mod frames;
 mod saleae;
 
 use fastrand::Rng;
@@ -44,6 +45,9 @@ fn in_every_format(sampled: &Sampled) -> Vec<(&'static str, Vec<u8>, bool)> {
     vec![
         ("Saleae session, version 1", session(1), false),
         ("Saleae session, version 2", session(2), false),
+        ("Saleae session, version 3", session(3), false),
+        ("fx2lafw VCD", sampled.fx2lafw_vcd().into(), false),
+        ("fx2lafw CSV", sampled.fx2lafw_csv().into(), false),
         ("Ikalogic", sampled.ikalogic_csv().into(), false),
         (
             "sigrok CSV with a trigger",

@@ -164,6 +164,17 @@ impl Sampled {
             })
     }
 
+    /// As sigrok-cli writes it from an fx2lafw: an empty line begins the frame, and `FRAME-END` ends it.
+    pub fn fx2lafw_csv(&self) -> String {
+        self.sigrok_csv().replacen("\nlogic", "\n\nlogic", 1) + "FRAME-END\n"
+    }
+
+    /// The same as VCD. Its last time comes after the end of the frame.
+    pub fn fx2lafw_vcd(&self) -> String {
+        let end = self.time(self.end(), 10_000_000_000);
+        format!("FRAME-BEGIN\n{}FRAME-END\n#{end}\n", self.sigrok_vcd())
+    }
+
     /// With `trigger=true`, which adds a column.
     pub fn sigrok_triggered_csv(&self) -> String {
         let mut text = self.sigrok_comments() + &"logic,".repeat(self.names.len()) + "Trigger\n";

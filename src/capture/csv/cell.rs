@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::capture::sigrok_cli;
 use crate::literal::{Decimal, time_unit, volt_unit};
 use crate::pins::Level;
 use crate::text::{decode, quoted};
@@ -211,7 +212,7 @@ pub fn starts_comment(cell: &[u8], is_alone: bool) -> bool {
         }
         // Three backticks surround a table that was copied from Markdown.
         [b'#' | b';', ..] | [b'`', b'`', b'`', ..] => true,
-        _ => false,
+        _ => sigrok_cli::is_added_line(cell),
     }
 }
 

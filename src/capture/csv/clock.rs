@@ -78,7 +78,9 @@ pub fn detect(heading: &Heading, values: &[&Row], delimiter: u8) -> Result<Axis>
         _ => {}
     }
     let find = |test: fn(&Label) -> bool| heading.labels.iter().position(test);
-    let timed = find(|label| time_unit(&label.unit).is_some())
+    // A spreadsheet may have gained a column such as `Delta [s]`, so the name counts before the unit alone.
+    let timed = find(|label| is_time_name(&label.name) && time_unit(&label.unit).is_some())
+        .or_else(|| find(|label| time_unit(&label.unit).is_some()))
         .or_else(|| find(|label| is_time_name(&label.name)))
         // sigrok heads the column with its unit. A lone `s` is more likely a signal.
         .or_else(|| {
@@ -302,6 +304,21 @@ fn is_whole(number: &Decimal) -> bool {
     number
         .shifted(9)
         .is_some_and(|billionths| billionths % 1_000_000_000 == 0)
+}
+
+/// An error if the time column holds one value in all rows of the preview, though the signals change again and again.
+pub fn constant_time(timing: &Timing, values: &[&Row], columns: &[Column]) -> Option<Error> {
+    let column = timing.column()?;
+    let name = &columns.get(column)?.name;
+    let time = values[0].cell(column);
+    let changes = values
+        .windows(2)
+        .filter(|pair| pair[0].cells != pair[1].cells);
+    // One change may be the initial levels, and the first real ones under the same time.
+    (values.iter().all(|row| row.cell(column) == time) && changes.count() > 1).then(|| {
+        Error::new(format!("`{name}` is {} in each of the first {} rows, so it gives no times", quoted(time.as_bytes()), values.len()))
+            .help("use the file the instrument wrote; or, if each row is one sample, delete that column and give --sample-rate")
+    })
 }
 
 /// An error if many rows of voltages share a time. A scope takes one sample at a time, so the times were rounded.

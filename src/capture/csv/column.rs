@@ -134,6 +134,10 @@ impl ColumnCells<'_> {
         if let Some(power) = volt_unit(&self.label.unit) {
             return self.volts(power);
         }
+        // A second column of times, such as differences that someone added, must not pass for voltages.
+        if literal::time_unit(&self.label.unit).is_some() {
+            return Content::Text;
+        }
         let (_, range) = literal::bit_range(&self.label.name);
         let declared_width = range.map(|(left, right)| left.abs_diff(right).saturating_add(1));
         match declared_width {

@@ -51,9 +51,7 @@ fn is_comment(row: &Row, delimiter: u8) -> bool {
         && row.cell(0).is_empty()
         && second.contains([' ', ':'])
         && !second.ends_with([']', ')']);
-    is_sigrok_comment
-        || cell::starts_comment(row.cell(0).as_bytes(), row.cells.len() == 1)
-        || row.cell(0).starts_with("META ")
+    is_sigrok_comment || cell::starts_comment(row.cell(0).as_bytes(), row.cells.len() == 1)
 }
 
 /// A cell of a row of units, without brackets or the `Radix - ` that Vivado puts first.

@@ -67,6 +67,11 @@ impl Table {
         }
         header.doubts.extend(axis.doubt);
         header.defect = clock::repeated_samples(&axis.timing, &values, &columns);
+        if header.defect.is_none()
+            && let Some(error) = clock::constant_time(&axis.timing, &values, &columns)
+        {
+            return Err(error.at(heading.offset, 1));
+        }
         let table = Self {
             delimiter,
             body: values[0].offset,

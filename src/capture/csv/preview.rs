@@ -2,9 +2,9 @@
 
 use super::cell;
 use crate::capture::window::Window;
-use crate::capture::{BYTE_ORDER_MARK, limits};
+use crate::capture::{BYTE_ORDER_MARK, limits, sigrok_cli};
 use crate::error::{Error, Result};
-use crate::text::decode;
+use crate::text::{decode, from_full_width};
 
 /// Enough for the longest preamble of an instrument, and a few hundred rows after it.
 const PREVIEW_BYTES: usize = 64 << 10;
@@ -78,7 +78,9 @@ fn count_lines(text: &[u8]) -> usize {
 
 /// The delimiter that most of the last lines have. A comma is only the fallback, since it may be a decimal mark.
 fn delimiter(text: &[u8]) -> u8 {
-    let is_comment = |line: &[u8]| line.starts_with(b"#") || line.starts_with(b"; ");
+    let is_comment = |line: &[u8]| {
+        line.starts_with(b"#") || line.starts_with(b"; ") || sigrok_cli::is_added_line(line)
+    };
     let lines: Vec<&[u8]> = text
         .rsplit(|&byte| byte == b'\n')
         .filter(|line| !line.trim_ascii().is_empty() && !is_comment(line))
@@ -121,7 +123,8 @@ fn split(text: &[u8], delimiter: u8) -> Result<Vec<Row>> {
         }
         let cells = record
             .iter()
-            .map(|cell| decode(cell::trimmed(cell)).into_owned())
+            .map(|cell| decode(cell::trimmed(cell)))
+            .map(|text| from_full_width(&text).unwrap_or_else(|| text.into_owned()))
             .collect();
         rows.push(Row { offset, cells });
     }

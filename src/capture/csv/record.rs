@@ -6,6 +6,7 @@ use super::cell;
 use crate::capture::limits;
 use crate::capture::window::Window;
 use crate::error::{Error, Result};
+use crate::text::{decode, from_full_width};
 
 /// The row that was split last.
 pub struct Record {
@@ -62,12 +63,15 @@ impl Record {
         if text.is_empty() {
             return Ok(None);
         }
-        let (result, length, _, count) =
+        let (result, length, written, count) =
             self.parser
                 .read_record(text, &mut self.bytes, &mut self.ends);
         match result {
             ReadRecordResult::Record => {
                 self.count = count;
+                if !self.bytes[..written].is_ascii() {
+                    self.replace_full_width();
+                }
                 // The parser stops at the first byte of a CRLF.
                 let ends_in_crlf = text[length - 1..].starts_with(b"\r\n");
                 let text = &text[..length + usize::from(ends_in_crlf)];
@@ -79,6 +83,22 @@ impl Record {
                 Ok(None)
             }
             _ => Err(limits::exceeded("the number of columns", limits::COLUMNS).at(offset, 1)),
+        }
+    }
+
+    /// Rewrites the cells that were typed in full-width characters. They become shorter, so this works in place.
+    #[cold]
+    fn replace_full_width(&mut self) {
+        let mut start = 0;
+        let mut length = 0;
+        for end in &mut self.ends[..self.count] {
+            let cell = &self.bytes[start..*end];
+            let ascii = from_full_width(&decode(cell::trimmed(cell)));
+            let cell = ascii.map_or_else(|| cell.to_vec(), String::into_bytes);
+            self.bytes[length..][..cell.len()].copy_from_slice(&cell);
+            start = *end;
+            length += cell.len();
+            *end = length;
         }
     }
 

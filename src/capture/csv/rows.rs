@@ -10,7 +10,7 @@ use super::record::{self, BadCell, Record};
 use super::timing::rounded_error;
 use super::{Table, cell};
 use crate::capture::window::Window;
-use crate::capture::{Ending, Flow, Net, Sink, backwards_error};
+use crate::capture::{Ending, Flow, Net, Sink, backwards_error, sigrok_cli};
 use crate::error::{Error, Result};
 use crate::pins::Level;
 use crate::text::quoted;
@@ -95,6 +95,7 @@ impl<'a> RowReader<'a> {
                 rows: 0,
                 time: Instant(i64::MIN),
                 bits: vec![None; table.columns.len()],
+                buses: vec![None; table.columns.len()],
             },
             recording: Recording::NotYet,
             template: None,
@@ -122,7 +123,9 @@ impl<'a> RowReader<'a> {
         let last_cell = last_row.rsplit(|&byte| byte == self.table.delimiter).next();
         let length = cell::trimmed(last_cell.unwrap_or_default()).len();
         // Allow one byte less, since the row above may have had a minus sign.
-        !last_row.is_empty() && length + 1 < self.last_number_length
+        !last_row.is_empty()
+            && !sigrok_cli::is_added_line(last_row)
+            && length + 1 < self.last_number_length
     }
 
     /// Reads the whole rows of the window from `position` on.
@@ -146,6 +149,9 @@ impl<'a> RowReader<'a> {
                 return Ok(Continue(()));
             };
             if self.record.is_blank_or_comment() {
+                if self.record.cell(0) == sigrok_cli::FRAME_END {
+                    self.end_frame();
+                }
                 continue;
             }
             let time = self
@@ -158,6 +164,15 @@ impl<'a> RowReader<'a> {
             if self.uses_templates && self.recording != Recording::InHole {
                 self.template = Template::from_row(self.table, line.text, &self.wanted);
             }
+        }
+    }
+
+    /// If more rows follow, they are another frame, and sigrok does not say how much later it began.
+    fn end_frame(&mut self) {
+        if self.recording == Recording::Running {
+            self.recording = Recording::InHole;
+            self.history.bits.fill(None);
+            self.template = None;
         }
     }
 
@@ -223,9 +238,7 @@ impl<'a> RowReader<'a> {
                     cell::level(text).ok_or_else(|| wrong_value_error(text, name, "0, 1 or X"))?;
                 let last = self.history.bits[column];
                 if last.is_some_and(|last| last.level != level && last.since == Some(time)) {
-                    return Err(rounded_error(&format!(
-                        "`{name}` changes twice at one time"
-                    )));
+                    return Err(changes_twice_error(name));
                 }
                 Value::Bit(level)
             }
@@ -241,6 +254,10 @@ impl<'a> RowReader<'a> {
                 cell::bus(text, radix.unwrap_or(16), width, &mut self.digits).ok_or_else(|| {
                     wrong_value_error(text, name, &format!("{width}-bit numbers"))
                 })?;
+                let changes_twice = self.history.set_bus(column, &self.digits[start..], time);
+                if changes_twice {
+                    return Err(changes_twice_error(name));
+                }
                 Value::Vector(start..self.digits.len())
             }
             // Keysight leaves a channel's first or last cells empty.
@@ -318,6 +335,11 @@ impl<'a> RowReader<'a> {
         }
         Continue(())
     }
+}
+
+/// A table has one value for each sample, so this shows a pulse whose length was lost.
+fn changes_twice_error(column: &str) -> Error {
+    rounded_error(&format!("`{column}` changes twice at one time"))
 }
 
 fn wrong_value_error(text: &[u8], column: &str, expected: &str) -> Error {

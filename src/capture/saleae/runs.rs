@@ -6,6 +6,7 @@
 //! chunk, v1  u64 first sample, end, length and two of the rate; u64 n, n bytes of runs;
 //!            u64 k, k index entries of u64 sample, u64 byte, u32 level
 //! chunk, v2  u64 first sample, end; u16 level; u64 n, n bytes of runs
+//! chunk, v3  the same as v2
 //! ```
 
 use std::io::{self, BufRead, BufReader, Read};
@@ -37,7 +38,7 @@ impl FileHeader {
         if magic != MAGIC || kind != DIGITAL {
             return Err(damaged_session("a channel's file has the wrong signature"));
         }
-        if !(1..=2).contains(&version) {
+        if !(1..=3).contains(&version) {
             return Err(needs_export(&format!(
                 "a Saleae session of version {version}"
             )));

@@ -161,7 +161,7 @@ fn time_between_saleae_chunks_is_a_gap() {
 #[test]
 fn a_session_is_clipped_to_its_trim_and_counts_from_its_trigger() {
     let sampled = toggling(&[2, 5, 12, 20]).sampled(1_000_000_000, 0);
-    for version in [1, 2] {
+    for version in [1, 2, 3] {
         let session = SaleaeSession {
             version,
             trim: Some((3, 15)),

@@ -6,6 +6,7 @@ use std::ops::{ControlFlow, Range};
 use super::ids::Ids;
 use super::{Vcd, is_space, token, token_end};
 use crate::capture::digits::KnownPrefix;
+use crate::capture::sigrok_cli::{FRAME_BEGIN, FRAME_END, second_frame_error};
 use crate::capture::window::Window;
 use crate::capture::{Ending, Flow, Net, Sink, backwards_error, instant, out_of_range_error};
 use crate::error::{Error, Result};
@@ -29,6 +30,7 @@ struct Parser<'a, S: ?Sized> {
     prefix: KnownPrefix,
     in_comment: bool,
     dumping: Dumping,
+    frame: Frame,
     /// The offset of the text being parsed.
     base: u64,
 }
@@ -42,6 +44,16 @@ enum Dumping {
     Off {
         offset: u64,
     },
+}
+
+/// Which of sigrok-cli's frames the text is in. A dump from any other writer is all in the first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Frame {
+    First,
+    /// After `FRAME-END`, libsigrok still writes the last time, and values that it had queued.
+    FirstEnded,
+    /// Only a value makes this an error, since sigrok-cli may begin a frame just as it stops.
+    Later,
 }
 
 /// Why parsing ended before the end of the text.
@@ -60,6 +72,7 @@ pub fn read<S: Sink + ?Sized>(vcd: &Vcd, mut window: Window, sink: &mut S) -> Re
         prefix: KnownPrefix::NONE,
         in_comment: false,
         dumping: Dumping::On,
+        frame: Frame::First,
         base: 0,
     };
     let mut used;
@@ -110,8 +123,10 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
         end: usize,
     ) -> Result<ControlFlow<Halt>> {
         while *position < end {
-            let can_use_fast_loop =
-                !self.in_comment && self.dumping == Dumping::On && self.time != NO_TIME;
+            let can_use_fast_loop = !self.in_comment
+                && self.dumping == Dumping::On
+                && self.time != NO_TIME
+                && self.frame != Frame::Later;
             if can_use_fast_loop && self.common_tokens(padded, position, end).is_break() {
                 return Ok(Break(Halt::Stopped));
             }
@@ -196,7 +211,7 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
         end: usize,
     ) -> Result<ControlFlow<Halt>> {
         let text = &padded[..end];
-        let mut place = token(text, *position);
+        let mut place = token_before_frame_line(text, *position);
         *position = place.start;
         let word = &text[place.clone()];
         let offset = self.base + place.start as u64;
@@ -205,14 +220,18 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
         match word {
             [] => {}
             _ if self.in_comment => self.in_comment = word != b"$end",
+            FRAME_END if self.frame == Frame::First => self.frame = Frame::FirstEnded,
+            FRAME_BEGIN if self.frame == Frame::FirstEnded => self.frame = Frame::Later,
+            FRAME_BEGIN | FRAME_END => {}
             [b'$', ..] => flow = self.keyword(word, offset).map_err(here)?,
             [b'#', ..] => {
                 flow = self
                     .timestamp(&padded[place.start..], word.len(), offset)
                     .map_err(here)?
             }
+            _ if self.frame == Frame::Later => return Err(here(second_frame_error())),
             [kind @ (b'b' | b'B' | b'r' | b'R' | b's' | b'S'), value @ ..] => {
-                place = token(text, place.end);
+                place = token_before_frame_line(text, place.end);
                 if place.is_empty() {
                     return Ok(Break(Halt::NeedsMore));
                 }
@@ -337,6 +356,19 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
             };
             error.at(offset, length).help(DAMAGED)
         })
+    }
+}
+
+/// Like [`token`], but a frame line at the end of a token is left for the next one. After 0.5.2, libsigrok writes its
+/// newline before each time and not after the values, so sigrok-cli's line is joined to the last of them.
+fn token_before_frame_line(text: &[u8], from: usize) -> Range<usize> {
+    let place = token(text, from);
+    let before = [FRAME_BEGIN, FRAME_END]
+        .into_iter()
+        .find_map(|line| text[place.clone()].strip_suffix(line));
+    match before {
+        Some(word @ [_, ..]) => place.start..place.start + word.len(),
+        _ => place,
     }
 }
 

@@ -11,7 +11,7 @@ use super::ids::Ids;
 use super::{Vcd, is_space, token};
 use crate::capture::dump::Provenance;
 use crate::capture::window::Window;
-use crate::capture::{Clock, Header, Kind, Net, instant, limits};
+use crate::capture::{Clock, Header, Kind, Net, instant, limits, sigrok_cli};
 use crate::error::{Error, Result};
 use crate::literal;
 use crate::text::{decode, quoted};
@@ -113,6 +113,10 @@ impl Reader {
             let offset = window.base() + place.start as u64;
             if offset > limits::HEADER {
                 return Err(limits::exceeded("the size of the header", "128 MiB"));
+            }
+            if keyword == sigrok_cli::FRAME_BEGIN {
+                position = place.end;
+                continue;
             }
             // Migen may go on to the values with no `$enddefinitions`.
             let starts_values = keyword == b"$dumpvars" || keyword.starts_with(b"#");

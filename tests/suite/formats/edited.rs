@@ -41,6 +41,23 @@ fn a_spreadsheet_or_an_editor_changes_nothing() {
             "quoted decimal commas",
             each_line(&|line| format!("\"{}\"", line.replace(',', "\",\"").replace('.', ","))),
         ),
+        (
+            "full-width digits",
+            clean.replace('1', "１").replace('.', "．").into(),
+        ),
+        (
+            "a column of differences before the time",
+            each_line(&|line| {
+                format!(
+                    "{},{line}",
+                    if line.starts_with('T') {
+                        "Delta [s]"
+                    } else {
+                        "0.001"
+                    }
+                )
+            }),
+        ),
         ("lower case", clean.to_lowercase().into()),
         (
             "padding",
@@ -155,4 +172,36 @@ fn sigroks_time_column_survives_decimals_but_not_exponents() {
         &refusal(table(&|time| format!("{time:e}")), "timing-only=true"),
         "times have been rewritten",
     );
+}
+
+#[test]
+fn times_that_do_not_vary_are_refused() {
+    let options = "timing-only=true sample-rate=1MHz";
+    for heading in ["Time [s]", "Sample"] {
+        let table = format!("{heading},E\n0,0\n0,1\n0,0\n0,1\n");
+        assert_has(
+            &refusal(table, options),
+            "is `0` in each of the first 4 rows",
+        );
+    }
+    // Two bits of a port may change at one time. One bit that changes twice has lost a pulse.
+    let port = |last: &str| format!("Time [us],P[3:0]\n0,0x0\n5,0x1\n5,{last}\n9,0x0\n");
+    let options = "timing-only=true map=e=P[0]";
+    assert_eq!(
+        judge(port("0x3"), options).counts("e-pulse-width"),
+        [1, 0, 0]
+    );
+    assert_has(&refusal(port("0x0"), options), "changes twice at one time");
+}
+
+#[test]
+fn settings_that_were_pasted_from_a_page_are_read() {
+    let folder = Folder::new();
+    folder.write("a.vcd", ready().text("Hi").trace().vcd());
+    let settings =
+        "```toml\nstart\u{a0}= \"ａｕｔｏ\"\n[[trace]]\npath = “a.vcd”\nshows = \"Bye\"\n```\n";
+    folder.write("lcdtrace.toml", settings);
+    assert_has(&folder.run("test --update").expect(1).out, "[shows]");
+    folder.write("lcdtrace.toml", settings.replace("shows =", "shows"));
+    assert_has(&folder.run("test").expect(2).err, "lcdtrace.toml:5:");
 }

@@ -1,6 +1,6 @@
 //! Logic 2's sessions, and the tables of Saleae's I2C analyzer.
 
-use tracegen::{Backpack, I2c, MS, SaleaeSession, Sampled, zipped};
+use tracegen::{Backpack, I2c, MS, Mcp230xx, SaleaeSession, Sampled, serial_carriers, zipped};
 
 use crate::support::*;
 
@@ -54,7 +54,7 @@ fn a_session_that_departs_from_the_known_layout_says_which_export_to_make() {
     // The version follows the signature. The first chunk's end is at 59, and its runs start at 77.
     type Damage = fn(&mut Vec<u8>);
     let damages: [(Damage, &str); 5] = [
-        (|bytes| bytes[8] = 3, "version 3"),
+        (|bytes| bytes[8] = 4, "version 4"),
         (|bytes| bytes[59] ^= 1, "do not add up"),
         (|bytes| bytes[78] ^= 1, "do not add up"),
         (|bytes| bytes.truncate(80), "breaks off"),
@@ -95,6 +95,9 @@ fn an_i2c_table_gives_the_transcript_of_its_capture() {
             frames.to_uppercase().replace(',', ";").replace('.', ","),
         ),
         ("Logic 1", sampled.saleae_1_i2c_table(7)),
+        ("Logic 2's export", sampled.saleae_2_i2c_export()),
+        ("durations rounded to zero", with_cell(&frames, 3, "0")),
+        ("full-width letters", frames.replace("true", "ｔｒｕｅ")),
         ("8-bit addresses", sampled.saleae_1_i2c_table(8)),
     ] {
         let judged = judge(&table, "");
@@ -143,9 +146,78 @@ fn a_bad_row_of_an_i2c_table_is_refused_in_its_place() {
             "0.2,1,0x27,0x08,Write,maybe",
             ":3:23: `maybe` is not an acknowledge",
         ),
+        (
+            "0.2,1,0x27,,Write,ACK",
+            ":3:12: an empty cell is not a byte",
+        ),
         ("0.05,1,0x27,0x08,Write,ACK", ":3:1: time runs backwards"),
         ("0.1,1,0x27,0x08,Write,ACK", ":3:1: two bytes have one time"),
     ] {
         assert_has(&refusal(table(row), ""), expected);
     }
+}
+
+/// The table with `cell` in one column of every row under the heading.
+fn with_cell(table: &str, column: usize, cell: &str) -> String {
+    let (heading, rows) = table.split_once('\n').unwrap();
+    rows.lines().fold(format!("{heading}\n"), |table, row| {
+        let mut cells: Vec<&str> = row.split(',').collect();
+        cells[column] = cell;
+        table + &cells.join(",") + "\n"
+    })
+}
+
+#[test]
+fn an_export_that_does_not_number_its_transactions_is_split_by_time() {
+    let lcd = ready().text("Hello").command(0xC0).text("again").trace();
+    let reading = Mcp230xx {
+        reads_first: true,
+        ..Mcp230xx::shield()
+    };
+    let streaming = Mcp230xx {
+        streams: true,
+        ..Mcp230xx::backpack()
+    };
+    let mut traces: Vec<_> = serial_carriers()
+        .iter()
+        .map(|carrier| carrier.carry(&lcd))
+        .collect();
+    traces.retain(|trace| trace.vcd().contains("SCL"));
+    traces.extend([reading, streaming].map(|chip| chip.send(&lcd, &mut I2c::default()).trace()));
+    assert!(traces.len() >= 6);
+    for trace in traces {
+        let sampled = trace.sampled(4_000_000, 0);
+        let reference = judge(sampled.saleae_1_i2c_table(7), "");
+        assert_eq!([reference.row(0), reference.row(1)], ["Hello", "again"]);
+        let export = sampled.saleae_2_i2c_export();
+        for table in [
+            with_cell(&export, 1, ""),
+            export.replace("Packet ID", "Note"),
+            export,
+        ] {
+            let judged = judge(&table, "");
+            assert_eq!(judged.json["transport"], reference.json["transport"]);
+            assert_eq!(judged.trace.snapshot(), reference.trace.snapshot());
+            assert_eq!(judged.errors(), [""; 0]);
+            assert_has(&judged.trace.report().to_string(), "told apart");
+        }
+    }
+}
+
+#[test]
+fn a_faster_device_does_not_split_the_displays_transactions() {
+    let mut i2c = I2c::default();
+    let export = Mcp230xx::backpack()
+        .send(&ready().text("Hello").trace(), &mut i2c)
+        .trace()
+        .sampled(4_000_000, 0)
+        .saleae_2_i2c_export();
+    let sensor = "\n0.000100,0,0x68,0x00,Write,ACK\n0.000123,0,0x68,0x01,Write,ACK\n";
+    assert_eq!(judge(export.replacen('\n', sensor, 1), "").row(0), "Hello");
+}
+
+#[test]
+fn an_i2c_table_names_the_column_that_it_lacks() {
+    let table = "Time [s],Packet ID,Address,Read/Write,ACK/NAK\n0.1,0,0x27,Write,ACK\n";
+    assert_has(&refusal(table, ""), "this I2C table has no column `data`");
 }

@@ -105,8 +105,17 @@ impl Sampled {
         text
     }
 
+    /// Logic 2's analyzer export. It has the columns of Logic 1's, but every packet is number 0.
+    pub fn saleae_2_i2c_export(&self) -> String {
+        self.i2c_export(7, |_| 0)
+    }
+
     /// Logic 1's export. An address has 7 bits, or 8 with its direction.
     pub fn saleae_1_i2c_table(&self, address_bits: u8) -> String {
+        self.i2c_export(address_bits, |packet| packet)
+    }
+
+    fn i2c_export(&self, address_bits: u8, packet_id: fn(i32) -> i32) -> String {
         let mut text = "Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n".to_owned();
         let mut packets = 0;
         let mut address = 0;
@@ -126,7 +135,7 @@ impl Sampled {
                 _ = writeln!(
                     text,
                     "{time},{},{shown},0x{:02X},{direction},{answer}",
-                    packets - 1,
+                    packet_id(packets - 1),
                     byte.value
                 );
             } else if !byte.is_acknowledged {

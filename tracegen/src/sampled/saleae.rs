@@ -13,7 +13,7 @@ const RUNS_IN_A_LARGE_CHUNK: usize = 20_000;
 /// What a session holds beside its samples.
 #[derive(Clone, Debug)]
 pub struct SaleaeSession {
-    /// Of the channels' files: 1 or 2.
+    /// Of the channels' files: 1, 2 or 3.
     pub version: u32,
     /// The first and the last sample to keep.
     pub trim: Option<(i64, i64)>,

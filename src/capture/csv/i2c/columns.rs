@@ -5,7 +5,7 @@ use crate::capture::csv::label::Label;
 use crate::capture::csv::preview::Row;
 use crate::capture::csv::record::BadCell;
 use crate::capture::csv::timing::{PICOSECONDS, not_a_time};
-use crate::error::Error;
+use crate::error::{Error, Result};
 
 /// One second, in picoseconds. No byte takes that long, and the bound keeps sums of times in range.
 const LONGEST_BYTE: i128 = 1_000_000_000_000;
@@ -30,11 +30,11 @@ pub enum Layout {
         duration: usize,
         analyzer: Option<usize>,
     },
-    /// Logic 1's export: a row for each data byte, which repeats the address of its packet.
+    /// The analyzer's own export: a row for each data byte, which repeats the address of its transaction.
     Export { packet: Option<usize> },
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Address {
     /// As written: seven bits, or eight with the direction.
     pub number: u8,
@@ -58,41 +58,57 @@ pub enum Event {
 }
 
 impl Columns {
-    /// Recognises the heading of either table, in any order of columns.
-    pub fn find(heading: &Row) -> Option<Self> {
+    /// Recognises the heading of either table, in any order of columns. Returns `None` for any other row.
+    pub fn find(heading: &Row) -> Option<Result<Self>> {
         let names: Vec<String> = heading
             .cells
             .iter()
             .map(|text| letters_of_name(text))
             .collect();
-        let column = |name: &str| names.iter().position(|known| known == name);
-        let address = column("address")?;
-        let data = column("data")?;
-        if let Some(time) = column("starttime") {
+        let optional = |name: &str| {
+            let name = letters_of_name(name);
+            names.iter().position(|known| *known == name)
+        };
+        let mut missing = Vec::new();
+        let mut required = |name: &'static str| {
+            optional(name).unwrap_or_else(|| {
+                missing.push(name);
+                0
+            })
+        };
+        let (layout, [time, direction, acknowledge]) = if optional("start_time").is_some() {
             let layout = Layout::DataTable {
-                kind: column("type")?,
-                duration: column("duration")?,
-                analyzer: column("name"),
+                kind: required("type"),
+                duration: required("duration"),
+                analyzer: optional("name"),
             };
-            return Some(Self {
-                time,
-                address,
-                data,
-                direction: column("read")?,
-                acknowledge: column("ack")?,
-                layout,
-            });
+            (layout, ["start_time", "read", "ack"])
+        } else {
+            (
+                Layout::Export {
+                    packet: optional("Packet ID"),
+                },
+                ["Time", "Read/Write", "ACK/NAK"],
+            )
+        };
+        let columns = Self {
+            time: required(time),
+            address: required("address"),
+            data: required("data"),
+            direction: required(direction),
+            acknowledge: required(acknowledge),
+            layout,
+        };
+        match missing[..] {
+            [] => Some(Ok(columns)),
+            // Without a name that only Saleae uses, these could be the signals of a parallel bus.
+            [name] if !matches!(layout, Layout::Export { packet: None }) => {
+                let error = Error::new(format!("this I2C table has no column `{name}`"))
+                    .help("export it again with all its columns, or use the saved session");
+                Some(Err(error.at(heading.offset, 1)))
+            }
+            _ => None,
         }
-        Some(Self {
-            time: column("time")?,
-            address,
-            data,
-            direction: column("readwrite")?,
-            acknowledge: column("acknak")?,
-            layout: Layout::Export {
-                packet: column("packetid"),
-            },
-        })
     }
 
     pub fn event(&self, cells: Cells) -> Result<Event, BadCell> {
@@ -111,25 +127,35 @@ impl Columns {
                     b"start" => return Ok(Event::Other),
                     _ => return Err(wrong_value(cells, kind, "start, address, data or stop")),
                 }
-                bytes.duration = Some(picoseconds(cells, duration)?);
+                // A spreadsheet may round a duration to zero, which then says nothing.
+                bytes.duration = Some(picoseconds(cells, duration)?).filter(|&length| length > 0);
             }
             Layout::Export { .. } => {
                 bytes.address = Some(self.address(cells)?);
-                // An address that is not acknowledged gets a row with no data.
-                if !cells(self.data).is_empty() {
+                // Only an address that is not acknowledged gets a row with no data.
+                if !cells(self.data).is_empty() || self.is_acknowledged(cells)? == Some(true) {
                     bytes.data = Some(byte(cells, self.data)?);
                 }
             }
         }
-        bytes.is_acknowledged = match cells(self.acknowledge).to_ascii_lowercase().as_slice() {
-            b"ack" | b"true" | b"1" => true,
-            b"nak" | b"nack" | b"false" | b"0" => false,
-            // The ninth clock never came, so no device took the byte.
-            b"missing ack/nak" => return Ok(Event::Stop),
-            b"" if bytes.duration.is_some() => return Ok(Event::Stop),
-            _ => return Err(wrong_value(cells, self.acknowledge, "an acknowledge")),
+        let Some(is_acknowledged) = self.is_acknowledged(cells)? else {
+            return Ok(Event::Stop);
         };
-        Ok(Event::Bytes(bytes))
+        Ok(Event::Bytes(Bytes {
+            is_acknowledged,
+            ..bytes
+        }))
+    }
+
+    /// Returns `None` if the ninth clock never came, so that no device took the byte.
+    fn is_acknowledged(&self, cells: Cells) -> Result<Option<bool>, BadCell> {
+        match cells(self.acknowledge).to_ascii_lowercase().as_slice() {
+            b"ack" | b"true" | b"1" => Ok(Some(true)),
+            b"nak" | b"nack" | b"false" | b"0" => Ok(Some(false)),
+            b"missing ack/nak" => Ok(None),
+            b"" if matches!(self.layout, Layout::DataTable { .. }) => Ok(None),
+            _ => Err(wrong_value(cells, self.acknowledge, "an acknowledge")),
+        }
     }
 
     fn address(&self, cells: Cells) -> Result<Address, BadCell> {

@@ -4,6 +4,7 @@
 //! says that a time is known only to about one byte.
 
 mod columns;
+mod transactions;
 mod waveform;
 
 use std::ops::ControlFlow::{Break, Continue};
@@ -21,6 +22,7 @@ use crate::error::{Error, Result};
 use crate::text::quoted;
 use crate::time::{Instant, Period, Time};
 use columns::{Address, Bytes, Cells, Columns, Event, Layout};
+use transactions::{TimedRow, Transactions};
 use waveform::Waveform;
 
 /// Eight clocks at 100 kHz, in picoseconds: the length of a byte where the table does not show it.
@@ -44,13 +46,7 @@ pub struct I2cTable {
     has_wide_addresses: bool,
     /// Picoseconds from a byte's first clock to its acknowledge.
     byte_time: i64,
-}
-
-/// A row of the preview that holds an address or data.
-struct PreviewRow<'a> {
-    time: Instant,
-    packet: &'a str,
-    bytes: Bytes,
+    transactions: Transactions,
 }
 
 impl I2cTable {
@@ -60,6 +56,7 @@ impl I2cTable {
         let Some((names, columns)) = rest.find_map(|row| Some((row, Columns::find(row)?))) else {
             return Ok(None);
         };
+        let columns = columns?;
         let values: Vec<&Row> = rest.skip_while(|row| restates_units(row)).collect();
         let Some(first) = values.first() else {
             return Err(Error::new("this I2C table has no rows")
@@ -92,8 +89,9 @@ impl I2cTable {
             timing: axis.timing,
             has_wide_addresses: false,
             byte_time: USUAL_BYTE,
+            transactions: Transactions::Numbered,
         };
-        let rows: Vec<PreviewRow> = values
+        let rows: Vec<TimedRow> = values
             .iter()
             .filter_map(|row| table.preview_row(row))
             .collect();
@@ -102,35 +100,46 @@ impl I2cTable {
         let uncertainty = Time::PICOSECOND.scaled(table.byte_time.into(), 1);
         axis.clock.sampling = Sampling::Redrawn(Period::of(uncertainty));
 
-        let mut header = Header::new("CSV (Saleae I2C table)", axis.clock);
+        if matches!(table.columns.layout, Layout::Export { .. }) {
+            table.transactions = Transactions::detect(&rows);
+        }
+
+        let format = match table.transactions {
+            Transactions::Numbered => "CSV (Saleae I2C table)",
+            Transactions::Timed(_) => {
+                "CSV (Saleae I2C table, with transactions told apart by their times)"
+            }
+        };
+        let mut header = Header::new(format, axis.clock);
         header.declare("SCL", waveform::SCL, 1, Kind::Logic)?;
         header.declare("SDA", waveform::SDA, 1, Kind::Logic)?;
         Ok(Some((header, table)))
     }
 
     /// Returns `None` for a bad row too. The error comes later, when the row is read.
-    fn preview_row<'a>(&self, row: &'a Row) -> Option<PreviewRow<'a>> {
+    fn preview_row(&self, row: &Row) -> Option<TimedRow> {
         let cells = |column: usize| row.cell(column).as_bytes();
         let Ok(Event::Bytes(bytes)) = self.event(&cells) else {
             return None;
         };
-        let time = self
-            .timing
-            .instant(cells(self.columns.time), 0, Instant(0))
-            .ok()?;
-        let packet = self.packet_column().map_or("", |column| row.cell(column));
-        Some(PreviewRow {
-            time,
-            packet,
-            bytes,
-        })
+        self.timed_row(&cells, bytes).ok()
     }
 
-    fn packet_column(&self) -> Option<usize> {
-        match self.columns.layout {
-            Layout::Export { packet } => packet,
-            Layout::DataTable { .. } => None,
-        }
+    fn timed_row(&self, cells: Cells, bytes: Bytes) -> Result<TimedRow> {
+        let packet_id = match self.columns.layout {
+            Layout::Export {
+                packet: Some(column),
+            } => cells(column).to_vec(),
+            _ => Vec::new(),
+        };
+        let time = self
+            .timing
+            .instant(cells(self.columns.time), 0, Instant(0))?;
+        Ok(TimedRow {
+            time,
+            packet_id,
+            bytes,
+        })
     }
 
     fn event(&self, cells: Cells) -> Result<Event, BadCell> {
@@ -163,7 +172,8 @@ impl I2cTable {
             table: self,
             waveform: Waveform::new(sink),
             time: Instant(i64::MIN),
-            packet: None,
+            transactions: self.transactions.clone(),
+            previous: None,
         };
         let mut used;
         loop {
@@ -218,7 +228,7 @@ fn analyzer(columns: &Columns, values: &[&Row]) -> Option<String> {
 }
 
 /// Whether addresses include the direction bit. If both readings fit, prefer the one that has a display in it.
-fn has_wide_addresses(rows: &[PreviewRow]) -> bool {
+fn has_wide_addresses(rows: &[TimedRow]) -> bool {
     let addresses = || rows.iter().filter_map(|row| row.bytes.address);
     let ends_in_direction = |address: Address| (address.number & 1 == 1) == address.is_read;
     let could_be_narrow = addresses().all(|address| address.number < 0x80);
@@ -227,7 +237,7 @@ fn has_wide_addresses(rows: &[PreviewRow]) -> bool {
 }
 
 /// The length of a byte: the median of the table's durations, or else the most that fits between the closest rows.
-fn byte_time(rows: &[PreviewRow]) -> i64 {
+fn byte_time(rows: &[TimedRow]) -> i64 {
     let mut durations: Vec<i64> = rows.iter().filter_map(|row| row.bytes.duration).collect();
     durations.sort_unstable();
     if let Some(median) = durations.get(durations.len() / 2) {
@@ -235,9 +245,11 @@ fn byte_time(rows: &[PreviewRow]) -> i64 {
         return median * 16 / 17;
     }
     let room = rows.windows(2).map(|pair| {
-        // A byte takes nine clocks, and a new packet sends its address first.
-        let is_same_packet = pair[0].packet == pair[1].packet || pair[1].bytes.data.is_none();
-        let clocks = if is_same_packet { 9 } else { 18 };
+        // A byte takes nine clocks, and a new transaction sends its address first.
+        let sends_address = pair[1].bytes.address.is_some()
+            && pair[1].bytes.data.is_some()
+            && !pair[1].may_follow(&pair[0]);
+        let clocks = if sends_address { 18 } else { 9 };
         (pair[1].time - pair[0].time).0 / clocks * 8
     });
     room.filter(|&room| room > 0)
@@ -252,8 +264,9 @@ struct RowReader<'a> {
     waveform: Waveform<'a>,
     /// The time of the last row with an address or data.
     time: Instant,
-    /// The id and address of the packet being drawn, in a table of packets.
-    packet: Option<(Vec<u8>, Address)>,
+    transactions: Transactions,
+    /// That row itself, unless a stop came after it.
+    previous: Option<TimedRow>,
 }
 
 impl RowReader<'_> {
@@ -283,25 +296,23 @@ impl RowReader<'_> {
             Event::Bytes(bytes) => bytes,
             Event::Other => return Ok(Continue(())),
             Event::Stop => {
-                self.packet = None;
+                self.previous = None;
                 return Ok(self.waveform.stop());
             }
         };
         let column = table.columns.time;
-        let acknowledge = self
-            .acknowledge_time(cells(column), &bytes)
-            .map_err(BadCell::at(column))?;
-        let mut address = None;
-        if let Some(written) = bytes
-            .address
-            .filter(|&written| self.opens_packet(cells, written, &bytes))
-        {
-            address = Some(
-                self.address_byte(written)
-                    .map_err(BadCell::at(table.columns.address))?,
-            );
-        }
-        let flow = self.write(address, &bytes, acknowledge, offset);
+        let row = table.timed_row(cells, bytes).map_err(BadCell::at(column))?;
+        let acknowledge = self.acknowledge_time(&row).map_err(BadCell::at(column))?;
+        let previous = self.previous.as_ref();
+        let is_repeated =
+            previous.is_some_and(|previous| self.transactions.continues(previous, &row));
+        let sent = row.bytes.address.filter(|_| !is_repeated);
+        let address = sent
+            .map(|address| self.address_byte(address))
+            .transpose()
+            .map_err(BadCell::at(table.columns.address))?;
+        let flow = self.write(address, &row.bytes, acknowledge, offset);
+        self.previous = Some(row);
         if self.waveform.lag(acknowledge) > table.byte_time {
             let error = rounded_error(
                 "this byte follows the last one faster than a bus at 1 MHz could send it",
@@ -312,8 +323,8 @@ impl RowReader<'_> {
     }
 
     /// A row's time is that of the byte's first clock.
-    fn acknowledge_time(&mut self, text: &[u8], bytes: &Bytes) -> Result<Instant> {
-        let time = self.table.timing.instant(text, 0, self.time)?;
+    fn acknowledge_time(&mut self, row: &TimedRow) -> Result<Instant> {
+        let time = row.time;
         if time < self.time {
             return Err(backwards_error("the row above").help("sort the rows by time"));
         }
@@ -323,23 +334,10 @@ impl RowReader<'_> {
         self.time = time;
         let byte_time = self.table.byte_time;
         // A row ends half a clock after the acknowledge, also when a device has stretched the clock.
-        let delay = bytes.duration.map_or(byte_time, |duration| {
+        let delay = row.bytes.duration.map_or(byte_time, |duration| {
             duration - duration.min(byte_time) / 16
         });
         instant(i128::from(time.0) + i128::from(delay))
-    }
-
-    /// Whether the row's address was sent, and is not only repeated from the row above.
-    fn opens_packet(&mut self, cells: Cells, address: Address, bytes: &Bytes) -> bool {
-        if bytes.data.is_none() {
-            self.packet = None;
-            return true;
-        }
-        let id = self.table.packet_column().map_or(&[][..], cells);
-        let packet = Some((id.to_vec(), address));
-        let is_new = packet != self.packet;
-        self.packet = packet;
-        is_new
     }
 
     fn address_byte(&self, address: Address) -> Result<u8> {
