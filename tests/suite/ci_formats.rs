@@ -240,3 +240,25 @@ fn github_gets_paths_from_the_workspace() {
     assert_has(&output("sarif"), "\"uri\": \"firmware/traces/junk.vcd\"");
     assert!(output("short").starts_with("../traces/junk.vcd:"));
 }
+
+#[test]
+fn sarif_has_only_the_findings_that_are_not_accepted() {
+    let mut lcd = ready();
+    lcd.command(0x01).after(100 * US).text("A");
+    let folder = Folder::new();
+    folder.write("lcdtrace.toml", "[[trace]]\npath = \"a.vcd\"\n");
+    folder.write("a.vcd", lcd.trace().vcd());
+    folder.run("test --accept --update").expect(0);
+
+    lcd.after(2_000 * US)
+        .once(|shape| shape.pulse = 100)
+        .text("B");
+    folder.write("a.vcd", lcd.trace().vcd());
+    let log = folder.run("test --update --format sarif").expect(1);
+    let document = log.json();
+    let results = document["runs"][0]["results"].as_array().unwrap();
+    let has = |rule: &str| results.iter().any(|result| result["ruleId"] == rule);
+    assert!(has("e-pulse-width") && !has("busy"), "{results:?}");
+    // The standard wants this field on all results or on none.
+    assert!(!log.out.contains("suppressions"));
+}

@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::lines::ACCEPTED;
 use crate::report::json::pretty;
 use crate::rules::{Finding, Level, Rule};
 use crate::span::Excerpt;
@@ -70,15 +69,6 @@ struct Result {
     related_locations: Vec<Location>,
     #[serde(skip_serializing_if = "Option::is_none")]
     properties: Option<PropertyBag>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    suppressions: Option<[Suppression; 1]>,
-}
-
-#[derive(Serialize)]
-struct Suppression {
-    kind: &'static str,
-    status: &'static str,
-    justification: &'static str,
 }
 
 #[derive(Serialize)]
@@ -141,7 +131,9 @@ pub fn document(
         let uri = uri(&locate(annotation.path), cfg!(windows));
         Result::of(&annotation, &uri, &rules)
     };
-    let results = annotations.map(result).collect();
+    // SARIF can mark a result as suppressed, but GitHub ignores the mark and would raise an alert.
+    let open = annotations.filter(|annotation| !annotation.is_accepted);
+    let results = open.map(result).collect();
     let driver = ToolComponent {
         name: "lcdtrace",
         version: env!("CARGO_PKG_VERSION"),
@@ -210,11 +202,6 @@ impl Result {
             message: Message::new(&annotation.whole_text()),
             locations: [Location::new(uri, finding.excerpt())],
             related_locations: related.collect(),
-            suppressions: annotation.is_accepted.then_some([Suppression {
-                kind: "external",
-                status: "accepted",
-                justification: ACCEPTED,
-            }]),
             properties: annotation
                 .is_diagnosis
                 .then_some(PropertyBag { diagnosis: true }),

@@ -179,9 +179,10 @@ fn another_sampling_of_the_same_firmware_passes_and_changes_no_byte() {
 fn accepted_findings_are_suppressed_in_the_ci_formats() {
     let folder = accepting(&hasty());
     let output = |format: &str| folder.run(&format!("test --format {format}")).expect(0);
-    let result = &output("sarif").json()["runs"][0]["results"][0];
-    assert_eq!(result["ruleId"], "busy");
-    assert_eq!(result["suppressions"][0]["kind"], "external");
+    assert_eq!(
+        output("sarif").json()["runs"][0]["results"],
+        serde_json::json!([])
+    );
     assert_has(
         &output("junit").out,
         "name=\"busy\">\n      <skipped message=\"suppressed: accepted",
