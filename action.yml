@@ -22,6 +22,19 @@ runs:
         PACKAGE: ${{ inputs.wheel || github.action_path }}
       run: |
         folder=$(mktemp -d "$RUNNER_TEMP/lcdtrace.XXXXXX")
-        python3 -m pip install --quiet --disable-pip-version-check --target "$folder" -- "$PACKAGE"
+        install=(python3 -m pip install --quiet --disable-pip-version-check --target "$folder" --)
+        if [[ -d $PACKAGE ]]; then
+          # A firmware's repository sets Rust up for its microcontroller, in files that apply to every folder below
+          # them, and perhaps in the job's environment. So build a copy outside it, for the host, with no flags.
+          copy=$(mktemp -d "$RUNNER_TEMP/lcdtrace-source.XXXXXX")
+          cp -R "$PACKAGE/." "$copy"
+          (
+            cd "$copy"
+            host=$(rustc -vV | sed -n 's/^host: //p')
+            CARGO_BUILD_TARGET=$host CARGO_ENCODED_RUSTFLAGS="" "${install[@]}" .
+          )
+        else
+          "${install[@]}" "$PACKAGE"
+        fi
         read -r -a words <<<"${ARGUMENTS//$'\n'/ }"
         "$folder/bin/lcdtrace" "${words[@]}"
