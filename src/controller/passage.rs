@@ -1,4 +1,4 @@
-//! Passages: the data that reads as one string on the glass, or as one glyph. A transcript has a row for each.
+//! Passages: the data that reads as one string on the screen, or as one glyph. A transcript has a row for each.
 
 use super::{Counter, Run, State, Transfer};
 use crate::datasheet::Glass;
@@ -9,13 +9,13 @@ pub struct Passage {
     pub first: Transfer,
     pub end: Instant,
     pub codes: Vec<Option<u8>>,
-    /// `None` for data that is not on the glass.
+    /// `None` for data that is not on the screen.
     pub place: Option<Place>,
     /// The bytes of CGRAM that make one glyph.
     pub glyph_height: u8,
 }
 
-/// Where a passage stands on the glass, counted from 0.
+/// Where a passage stands on the screen, counted from 0.
 #[derive(Clone, Copy)]
 pub struct Place {
     pub row: usize,

@@ -1,9 +1,9 @@
-//! What the glass shows.
+//! What the screen shows.
 
 use super::{Controller, Counter, State, ddram_index};
 use crate::datasheet::{Cell, Dots, Glass, Rom};
 
-/// One position on the glass.
+/// One position on the screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Character {
     pub code: Option<u8>,
@@ -24,13 +24,37 @@ pub struct Screen {
     pub rom: Rom,
 }
 
+/// Remembers [`State::visible_cells`], which is slow, until the display moves.
+#[derive(Clone, Default)]
+pub struct VisibleCells {
+    /// The shift and N that `cells` is for.
+    known_for: Option<(u8, bool)>,
+    cells: u128,
+}
+
+impl VisibleCells {
+    /// The DDRAM cells that can be seen now, as bits. With the display off there are none.
+    pub fn of(&mut self, state: &State, glass: &Glass, controller: usize) -> u128 {
+        let now = Some((state.shift, state.is_two_line()));
+        if self.known_for != now {
+            self.known_for = now;
+            self.cells = state.visible_cells(glass, controller, state.shift);
+        }
+        if state.display_on == Some(false) {
+            0
+        } else {
+            self.cells
+        }
+    }
+}
+
 impl State {
     /// With N=0 the second line's commons are not driven, so its rows stay blank.
     fn drives(&self, glass: &Glass, cell: Cell) -> bool {
         self.is_two_line() || cell.address < 0x40 || !glass.layout.needs_two_lines()
     }
 
-    /// Whether a DDRAM address shows at this place of the glass now.
+    /// Whether a DDRAM address shows at this place of the screen now.
     pub fn shows(&self, glass: &Glass, cell: Cell, address: u8) -> bool {
         let index = ddram_index(address, self.is_two_line());
         index.is_some()
@@ -51,7 +75,7 @@ impl State {
         rows.find_map(|(row, cells)| Some((row, cells.iter().position(shows_it)?)))
     }
 
-    /// The DDRAM cells that reach the glass with the display moved left by `shift`, as bits.
+    /// The DDRAM cells that reach the screen with the display moved left by `shift`, as bits.
     pub fn visible_cells(&self, glass: &Glass, controller: usize, shift: u8) -> u128 {
         let icons = glass.icons.iter().map(|icons| Cell {
             controller: 0,
@@ -115,7 +139,7 @@ impl Screen {
         Self::showing(glass, controllers.each_ref().map(Controller::likely_state))
     }
 
-    fn showing(glass: &Glass, states: [&State; 2]) -> Self {
+    pub(super) fn showing(glass: &Glass, states: [&State; 2]) -> Self {
         let character = |cell: &Cell| states[cell.controller].character(glass, *cell);
         let icons = glass.icons.as_ref().map(|icons| {
             let top_row = character(&Cell {
@@ -144,7 +168,7 @@ impl Screen {
         }
     }
 
-    /// Whether the two could not be told apart by looking at the glass.
+    /// Whether the two could not be told apart by looking at the screen.
     pub fn looks_like(&self, other: &Self) -> bool {
         let mut pairs = self.rows.iter().flatten().zip(other.rows.iter().flatten());
         pairs.all(|(a, b)| a == b || !a.is_lit && !b.is_lit)
@@ -185,7 +209,7 @@ impl Screen {
         }
     }
 
-    /// Whether someone looking at the glass could read `text` in one of its rows.
+    /// Whether someone looking at the screen could read `text` in one of its rows.
     pub fn shows(&self, text: &str) -> bool {
         self.text()
             .iter()

@@ -27,6 +27,8 @@ pub struct State {
     pub counter: Counter,
     /// How many cells the display has moved left, modulo 80.
     pub shift: u8,
+    /// False from mid-run until a Clear or Home. `shift` then counts from wherever the display stood.
+    pub is_shift_known: bool,
     /// N and F.
     pub function: Option<(bool, bool)>,
     pub display_on: Option<bool>,
@@ -36,7 +38,7 @@ pub struct State {
     shifts_on_write: bool,
     /// Stands in for N while that is unknown.
     assumed_two_line: bool,
-    /// Goes up whenever the glass may look different, so that it need not be drawn to find out.
+    /// Goes up whenever the screen may look different, so that it need not be drawn to find out.
     pub revision: u64,
 }
 
@@ -48,6 +50,7 @@ impl State {
             cgram: [None; 64],
             counter: Counter::Unknown,
             shift: 0,
+            is_shift_known: false,
             function: None,
             display_on: None,
             cursor_on: false,
@@ -64,6 +67,7 @@ impl State {
         Self {
             ddram: [Some(b' '); 80],
             counter: Counter::Ddram(0),
+            is_shift_known: true,
             function: Some((false, false)),
             display_on: Some(false),
             revision: self.revision + 1,
@@ -84,6 +88,11 @@ impl State {
     pub fn is_two_line(&self) -> bool {
         self.function
             .map_or(self.assumed_two_line, |(two_line, _)| two_line)
+    }
+
+    /// Whether the address counter goes up after each data transfer.
+    pub fn increments(&self) -> bool {
+        self.increments
     }
 
     /// F is ignored when N=1.
@@ -194,6 +203,7 @@ impl State {
     fn return_home(&mut self) {
         self.counter = Counter::Ddram(0);
         self.shift = 0;
+        self.is_shift_known = true;
     }
 
     #[inline]

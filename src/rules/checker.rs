@@ -2,7 +2,7 @@
 
 use super::check::{Check, Hold, Pulse, Scope};
 use super::ledger::Ledger;
-use super::registry::{Checks, tell};
+use super::registry::{Checks, call_hook};
 use super::{Judgement, Quota, Rule, controller_of};
 use crate::bus::{DataLines, Strobe};
 use crate::capture::Flow;
@@ -10,6 +10,7 @@ use crate::controller::{Controller, Instruction, Listener, Run, State, Transfer}
 use crate::pins::{Levels, Pin, Pins};
 use crate::plan::Plan;
 use crate::step::{Edge, Step};
+use crate::time::Time;
 use crate::transport::Event;
 use crate::transport::analog::Observation;
 
@@ -56,30 +57,30 @@ pub struct Checker {
 }
 
 /// Calls a hook of every check that hears the controller with this index, but for those of [`Scope::Init`].
-macro_rules! tell_awake {
+macro_rules! call_active {
     ($checker:ident, $index:expr, $hook:ident($($argument:expr),*)) => {{
         let plan = &$checker.plan;
         let ledger = &mut *$checker.ledger;
         let checks = &mut *$checker.checks;
-        tell!(checks[0], Scope::Bus, $hook($($argument,)* plan, ledger));
-        tell!(checks[$index], Scope::Controller, $hook($($argument,)* plan, ledger));
+        call_hook!(checks[0], Scope::Bus, $hook($($argument,)* plan, ledger));
+        call_hook!(checks[$index], Scope::Controller, $hook($($argument,)* plan, ledger));
     }};
 }
 
 /// Calls a hook of the checks of one scope.
-macro_rules! tell_scope {
+macro_rules! call_scope {
     ($checker:ident, $index:expr, $scope:expr, $hook:ident($($argument:expr),*)) => {
-        tell!($checker.checks[$index], $scope, $hook($($argument,)* &$checker.plan, &mut $checker.ledger))
+        call_hook!($checker.checks[$index], $scope, $hook($($argument,)* &$checker.plan, &mut $checker.ledger))
     };
 }
 
 /// Calls a hook of every check, asleep or not, for both controllers.
-macro_rules! tell_all {
+macro_rules! call_all {
     ($checker:ident, $hook:ident($($argument:expr),*)) => {{
-        tell_scope!($checker, 0, Scope::Bus, $hook($($argument),*));
+        call_scope!($checker, 0, Scope::Bus, $hook($($argument),*));
         for index in 0..$checker.decoded_controllers() {
-            tell_scope!($checker, index, Scope::Controller, $hook($($argument),*));
-            tell_scope!($checker, index, Scope::Init, $hook($($argument),*));
+            call_scope!($checker, index, Scope::Controller, $hook($($argument),*));
+            call_scope!($checker, index, Scope::Init, $hook($($argument),*));
         }
     }};
 }
@@ -97,21 +98,28 @@ impl Checker {
         }
     }
 
-    pub fn finish(mut self) -> Judgement {
+    /// Like [`Self::finish_at`], for a capture that ends with its last change.
+    pub fn finish(self) -> Judgement {
+        let end = self.plan.tick.at(self.ledger.latest());
+        self.finish_at(end)
+    }
+
+    /// `end` is the capture's last time. The silence before it shows that the firmware left the screen as it is.
+    pub fn finish_at(mut self, end: Time) -> Judgement {
         let [first, second] = &*self.checks;
-        let hearers = [
+        let scopes = [
             (first, Scope::Bus),
             (first, Scope::Controller),
             (first, Scope::Init),
             (second, Scope::Controller),
             (second, Scope::Init),
         ];
-        for (checks, scope) in hearers {
-            tell!(checks, scope, close(&mut self.ledger));
+        for (checks, scope) in scopes {
+            call_hook!(checks, scope, close(&mut self.ledger));
         }
-        let mut judgement = self.ledger.close(&self.plan);
-        for (checks, scope) in hearers {
-            tell!(checks, scope, conclude(&self.plan, &mut judgement));
+        let mut judgement = self.ledger.close(&self.plan, end);
+        for (checks, scope) in scopes {
+            call_hook!(checks, scope, conclude(&self.plan, &mut judgement));
         }
         judgement
     }
@@ -136,7 +144,7 @@ impl Checker {
     fn gap(&mut self) {
         for checks in self.checks.iter_mut() {
             for scope in [Scope::Bus, Scope::Controller, Scope::Init] {
-                tell!(checks, scope, gap());
+                call_hook!(checks, scope, gap());
             }
         }
         self.is_initialising = [!self.plan.timing_only; 2];
@@ -147,9 +155,9 @@ impl Checker {
     #[cold]
     fn stray_strobe(&mut self, strobe: &Strobe) {
         let index = strobe.controller;
-        tell_awake!(self, index, stray_strobe(strobe));
+        call_active!(self, index, stray_strobe(strobe));
         if self.is_initialising[index] {
-            tell_scope!(self, index, Scope::Init, stray_strobe(strobe));
+            call_scope!(self, index, Scope::Init, stray_strobe(strobe));
         }
     }
 
@@ -166,11 +174,11 @@ impl Checker {
             controller,
             is_forced_low: self.is_forced_low,
         };
-        tell_scope!(self, index, Scope::Init, strobe(pulse));
+        call_scope!(self, index, Scope::Init, strobe(pulse));
         if strobe.is_read() {
-            tell_scope!(self, index, Scope::Init, read_strobe(pulse));
+            call_scope!(self, index, Scope::Init, read_strobe(pulse));
         } else {
-            tell_scope!(self, index, Scope::Init, write_strobe(pulse));
+            call_scope!(self, index, Scope::Init, write_strobe(pulse));
         }
         self.is_initialising[index] = true;
         if controller.wake_ups.just_completed {
@@ -182,16 +190,16 @@ impl Checker {
     #[inline(never)]
     fn init_transfer(&mut self, transfer: &Transfer, state: &State) {
         let index = transfer.controller;
-        tell_scope!(self, index, Scope::Init, transfer(transfer, state));
+        call_scope!(self, index, Scope::Init, transfer(transfer, state));
         match transfer.instruction {
             Instruction::WriteData => {
-                tell_scope!(self, index, Scope::Init, data_write(transfer, state))
+                call_scope!(self, index, Scope::Init, data_write(transfer, state))
             }
             Instruction::ReadData => {
-                tell_scope!(self, index, Scope::Init, data_read(transfer, state))
+                call_scope!(self, index, Scope::Init, data_read(transfer, state))
             }
             Instruction::ReadStatus => {}
-            _ => tell_scope!(self, index, Scope::Init, instruction(transfer, state)),
+            _ => call_scope!(self, index, Scope::Init, instruction(transfer, state)),
         }
         self.is_initialising[index] = self.checks[index].is_any_watching();
     }
@@ -199,13 +207,13 @@ impl Checker {
     #[inline(never)]
     fn instruction(&mut self, transfer: &Transfer, state: &State) {
         let index = transfer.controller & 1;
-        tell_awake!(self, index, instruction(transfer, state));
+        call_active!(self, index, instruction(transfer, state));
         self.is_initialising[index] |= transfer.instruction == Instruction::FunctionSet;
     }
 
     #[inline(never)]
     fn data_read(&mut self, transfer: &Transfer, state: &State) {
-        tell_awake!(self, transfer.controller & 1, data_read(transfer, state));
+        call_active!(self, transfer.controller & 1, data_read(transfer, state));
     }
 }
 
@@ -218,15 +226,15 @@ impl Listener for Checker {
         if !bus.has_strobes {
             return;
         }
-        tell!(bus, Scope::Bus, true, change(change, levels));
+        call_hook!(bus, Scope::Bus, true, change(change, levels));
         if let Some(hold) = self.held.release(Pins::ADDRESS, change) {
-            tell!(bus, Scope::Bus, true, address_hold(&hold, plan, ledger));
+            call_hook!(bus, Scope::Bus, true, address_hold(&hold, plan, ledger));
         }
         if let Some(hold) = self.held.release(Pins::DATA, change) {
             if self.held.is_read {
-                tell!(bus, Scope::Bus, true, read_hold(&hold, plan, ledger));
+                call_hook!(bus, Scope::Bus, true, read_hold(&hold, plan, ledger));
             } else {
-                tell!(bus, Scope::Bus, true, write_hold(&hold, plan, ledger));
+                call_hook!(bus, Scope::Bus, true, write_hold(&hold, plan, ledger));
             }
         }
     }
@@ -260,26 +268,26 @@ impl Listener for Checker {
         let checks = &mut *self.checks;
         let bus = &mut checks[0];
         if bus.has_strobes {
-            tell!(bus, Scope::Bus, true, strobe(pulse, plan, ledger));
+            call_hook!(bus, Scope::Bus, true, strobe(pulse, plan, ledger));
             if strobe.is_read() {
-                tell!(bus, Scope::Bus, true, read_strobe(pulse, plan, ledger));
+                call_hook!(bus, Scope::Bus, true, read_strobe(pulse, plan, ledger));
             } else {
-                tell!(bus, Scope::Bus, true, write_strobe(pulse, plan, ledger));
+                call_hook!(bus, Scope::Bus, true, write_strobe(pulse, plan, ledger));
             }
         }
         let own = &mut checks[index];
-        tell!(own, Scope::Controller, strobe(pulse, plan, ledger));
+        call_hook!(own, Scope::Controller, strobe(pulse, plan, ledger));
         if strobe.is_read() {
-            tell!(own, Scope::Controller, read_strobe(pulse, plan, ledger));
+            call_hook!(own, Scope::Controller, read_strobe(pulse, plan, ledger));
             self.is_forced_low = false;
         } else {
-            tell!(own, Scope::Controller, write_strobe(pulse, plan, ledger));
+            call_hook!(own, Scope::Controller, write_strobe(pulse, plan, ledger));
         }
     }
 
     fn mismatch(&mut self, lone: &Transfer, next: &Strobe) {
         if !lone.is_stray && !next.is_stray() {
-            tell_awake!(self, lone.controller, mismatch(lone, next));
+            call_active!(self, lone.controller, mismatch(lone, next));
         }
     }
 
@@ -288,9 +296,9 @@ impl Listener for Checker {
         let index = transfer.controller & 1;
         let state = &controllers[index].state;
         if !transfer.is_stray && transfer.instruction != Instruction::LoneNibble {
-            tell_awake!(self, index, transfer(transfer, state));
+            call_active!(self, index, transfer(transfer, state));
             match transfer.instruction {
-                Instruction::WriteData => tell_awake!(self, index, data_write(transfer, state)),
+                Instruction::WriteData => call_active!(self, index, data_write(transfer, state)),
                 Instruction::ReadData => self.data_read(transfer, state),
                 Instruction::ReadStatus => {}
                 _ => self.instruction(transfer, state),
@@ -303,7 +311,7 @@ impl Listener for Checker {
     }
 
     fn power(&mut self, edge: &Edge, is_on: bool, _: &[Controller; 2]) {
-        tell_all!(self, power(edge, is_on));
+        call_all!(self, power(edge, is_on));
         self.is_initialising = [!self.plan.timing_only; 2];
         self.held = Held::default();
         self.ledger.trust(0);
@@ -311,14 +319,14 @@ impl Listener for Checker {
     }
 
     fn run(&mut self, run: &Run, controller: &Controller) {
-        tell_awake!(self, run.first.controller & 1, run(run, controller));
+        call_active!(self, run.first.controller & 1, run(run, controller));
     }
 
     fn event(&mut self, event: &Event) {
         if let Event::LostStrobe { at, .. } = event {
-            return tell_awake!(self, controller_of(at), event(event));
+            return call_active!(self, controller_of(at), event(event));
         }
-        tell_all!(self, event(event));
+        call_all!(self, event(event));
         match event {
             Event::Gap(_) => self.gap(),
             Event::ForcedLow => self.is_forced_low = true,
@@ -327,7 +335,7 @@ impl Listener for Checker {
     }
 
     fn observation(&mut self, observation: &Observation) {
-        tell_all!(self, observation(observation));
+        call_all!(self, observation(observation));
     }
 
     fn pause(&mut self, steps: &[Step]) -> Flow {
@@ -336,7 +344,7 @@ impl Listener for Checker {
     }
 
     fn end(&mut self, controllers: &[Controller; 2]) {
-        tell_all!(self, end(controllers));
+        call_all!(self, end(controllers));
         self.ledger.draw_waveforms(&[]);
     }
 }

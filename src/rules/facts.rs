@@ -50,8 +50,8 @@ impl Needs {
     }
 }
 
-/// The obstacle of a rule that is about one particular glass.
+/// The obstacle of a rule that is about one particular screen.
 pub(super) fn unknown_size(plan: &Plan) -> Option<&'static str> {
     (!plan.glass.size_is_known)
-        .then_some("the size of the glass is not known: give --module or --size")
+        .then_some("the size of the screen is not known: give --module or --size")
 }

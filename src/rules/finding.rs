@@ -128,11 +128,13 @@ pub struct Finding {
     pub waveform: Option<Waveform>,
     /// The lines at fault, if it is about particular ones.
     pub pins: Pins,
-    /// Set only where the capture shows that the glass differs from what was meant: the cause in a few words, such as
+    /// Set only where the capture shows that the screen differs from what was meant: the cause in a few words, such as
     /// "DB0 is stuck high". The diagnosis is one of these findings.
     pub cause: Option<String>,
     /// For a broken limit that displays usually put up with: that they do, and what the risk is.
     pub tolerance: Option<&'static str>,
+    /// The firmware may still put this right until then, so a capture that ends sooner does not prove it.
+    pub proved_at: Option<Time>,
 }
 
 impl Finding {
@@ -159,6 +161,7 @@ impl Finding {
             pins: Pins::NONE,
             cause: None,
             tolerance: None,
+            proved_at: None,
         }
     }
 
@@ -206,6 +209,14 @@ impl Finding {
     pub fn causing(self, cause: impl Into<String>) -> Self {
         Self {
             cause: Some(cause.into()),
+            ..self
+        }
+    }
+
+    /// Makes this hold only if the capture goes on until `time`.
+    pub fn unless_ended_before(self, time: Time) -> Self {
+        Self {
+            proved_at: Some(time),
             ..self
         }
     }

@@ -1,7 +1,7 @@
 //! Counts every verdict, and keeps a bounded number of findings.
 
 use super::kinds::{Kind, Kinds};
-use super::{BlindSpot, Finding, Measurement, Oscillator, Rule, Waveform};
+use super::{BlindSpot, Finding, Measurement, Needs, Oscillator, Rule, Waveform};
 use crate::controller::{Instruction, Transfer, Word};
 use crate::plan::Plan;
 use crate::step::Step;
@@ -54,6 +54,23 @@ pub struct Tally {
     pub(super) lacks_limit: Option<bool>,
 }
 
+impl Tally {
+    fn new(rule: Rule) -> Self {
+        Self {
+            rule,
+            passed: 0,
+            failed: 0,
+            unresolved: 0,
+            skipped: None,
+            worst: None,
+            source: None,
+            settling_period: None,
+            doubt: None,
+            lacks_limit: None,
+        }
+    }
+}
+
 /// All that the rules have to say about one capture.
 #[derive(Clone, Debug)]
 pub struct Judgement {
@@ -66,7 +83,6 @@ pub struct Judgement {
     /// How many findings there are of each kind, if the quotas ask for kinds.
     pub kinds: Vec<(Kind, u64)>,
     pub oscillator: Option<Oscillator>,
-
     /// The sample rate was so low that the errors cannot be believed.
     pub blind_spot: Option<BlindSpot>,
 }
@@ -74,6 +90,17 @@ pub struct Judgement {
 impl Judgement {
     pub fn tally(&self, rule: Rule) -> &Tally {
         &self.tallies[rule as usize]
+    }
+
+    /// Takes back all that a rule has found.
+    pub(super) fn skip(&mut self, rule: Rule, reason: &'static str) {
+        self.findings.retain(|finding| finding.rule != rule);
+        self.worst_findings.retain(|finding| finding.rule != rule);
+        self.kinds.retain(|(kind, _)| kind.rule != rule);
+        self.tallies[rule as usize] = Tally {
+            skipped: Some(reason),
+            ..Tally::new(rule)
+        };
     }
 
     pub fn all_findings_mut(&mut self) -> impl Iterator<Item = &mut Finding> {
@@ -122,21 +149,8 @@ impl Ledger {
     const HISTORY: usize = 256;
 
     pub fn new(quotas: &[Quota; Rule::COUNT]) -> Self {
-        let tally = |rule| Tally {
-            rule,
-
-            passed: 0,
-            failed: 0,
-            unresolved: 0,
-            skipped: None,
-            worst: None,
-            source: None,
-            settling_period: None,
-            doubt: None,
-            lacks_limit: None,
-        };
         Self {
-            tallies: Rule::ALL.map(tally),
+            tallies: Rule::ALL.map(Tally::new),
             room: quotas.map(Quota::first_findings),
             quotas: *quotas,
             findings: Vec::new(),
@@ -252,7 +266,7 @@ impl Ledger {
     }
 
     /// Keeps a finding that has a cause, however many came before it. It takes the place of the same finding without
-    /// one, so a rule can count a fault at once, and find out later that it spoilt the glass.
+    /// one, so a rule can count a fault at once, and find out later that it spoilt the screen.
     #[cold]
     pub fn accuse(&mut self, rule: Rule, finding: Finding) {
         if self.quotas[rule as usize].findings == 0 {
@@ -356,7 +370,32 @@ impl Ledger {
             .drain(..self.history.len().saturating_sub(Self::HISTORY));
     }
 
-    pub fn close(mut self, plan: &Plan) -> Judgement {
+    /// The time of the last step so far.
+    pub fn latest(&self) -> Instant {
+        self.history.last().map_or(Instant(0), |step| step.time)
+    }
+
+    /// Turns each finding that needs a longer capture than one that ends at `end` into an unresolved case.
+    fn withdraw_unproved(&mut self, end: Time) {
+        let is_unproved = |finding: &mut Finding| finding.proved_at.is_some_and(|time| time > end);
+        let unproved: Vec<Finding> = self.findings.extract_if(.., is_unproved).collect();
+        for mut finding in unproved {
+            finding.cause = None;
+            // A rule of the initialisation warns of what has not been sent so far, which stays true.
+            if finding.rule.facts().needs == Needs::Reset {
+                self.findings.push(finding);
+                continue;
+            }
+            self.tally(finding.rule).failed -= 1;
+            self.doubt(finding.rule, "the capture ends before the outcome", &|| {
+                finding.clone()
+            });
+        }
+    }
+
+    /// `end` is the capture's last time.
+    pub fn close(mut self, plan: &Plan, end: Time) -> Judgement {
+        self.withdraw_unproved(end);
         for tally in self
             .tallies
             .iter_mut()
@@ -382,7 +421,6 @@ impl Ledger {
             worst_findings: self.worst_findings,
             kinds: self.kinds.unwrap_or_default().counts,
             oscillator: None,
-
             blind_spot: None,
         }
     }

@@ -16,11 +16,11 @@ pub enum Family {
     Gate,
 }
 
-/// Makes [`Rule`], the set of [`Checks`], and `tell!` to call them.
+/// Makes [`Rule`], the set of [`Checks`], and `call_hook!` to call them.
 macro_rules! rules {
     (
         Traffic { $($folder:ident::$file:ident::$check:ident,)* }
-        $($family:ident { $($rule:ident => $rule_folder:ident::$rule_file:ident,)* })*
+        $($family:ident { $($rule:ident => $($facts:ident)::+,)* })*
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Rule { $($check,)* $($($rule,)*)* }
@@ -32,7 +32,7 @@ macro_rules! rules {
             pub fn facts(self) -> &'static Facts {
                 match self {
                     $(Self::$check => &super::$folder::$file::$check::FACTS,)*
-                    $($(Self::$rule => &super::$rule_folder::$rule_file::FACTS,)*)*
+                    $($(Self::$rule => &super::$($facts)::+,)*)*
                 }
             }
 
@@ -66,23 +66,23 @@ macro_rules! rules {
             }
 
             pub fn is_any_watching(&self) -> bool {
-                $(hears(&self.$check, Scope::Init, self.has_strobes) && self.$check.is_watching())||*
+                $(runs_in(&self.$check, Scope::Init, self.has_strobes) && self.$check.is_watching())||*
             }
         }
 
         /// Calls a hook of each check of one scope. The scope is a constant, so only the calls that do something remain.
-        macro_rules! tell {
+        macro_rules! call_hook {
             ($checks:expr, $scope:expr, $hook:ident $arguments:tt) => {
-                tell!($checks, $scope, $checks.has_strobes, $hook $arguments)
+                call_hook!($checks, $scope, $checks.has_strobes, $hook $arguments)
             };
             ($checks:expr, $scope:expr, $has_strobes:expr, $hook:ident $arguments:tt) => {{
                 let has_strobes = $has_strobes;
-                $(if super::registry::hears(&$checks.$check, $scope, has_strobes) {
+                $(if super::registry::runs_in(&$checks.$check, $scope, has_strobes) {
                     $checks.$check.$hook $arguments;
                 })*
             }};
         }
-        pub(super) use tell;
+        pub(super) use call_hook;
     };
 }
 
@@ -140,32 +140,35 @@ rules! {
         content::flicker::Flicker,
         content::backlight_off::BacklightOff,
         content::geometry::Geometry,
+        content::entry_mode::EntryMode,
+        content::restart_loop::RestartLoop,
+        content::unreadable_text::UnreadableText,
     }
     Notice {
-        MidRun => notices::mid_run,
-        InferredWiring => notices::inferred_wiring,
-        TwoEnables => notices::two_enables,
-        OneEnable => notices::one_enable,
-        OnlyReads => notices::only_reads,
-        CrossedProbes => wiring::crossed_probes,
-        AssumedBackpack => notices::assumed_backpack,
-        DoubtfulTimes => notices::doubtful_times,
-        Unpowered => notices::unpowered,
-        CutFile => notices::cut_file,
+        MidRun => notices::MID_RUN,
+        InferredWiring => notices::INFERRED_WIRING,
+        TwoEnables => notices::TWO_ENABLES,
+        OneEnable => notices::ONE_ENABLE,
+        OnlyReads => notices::ONLY_READS,
+        CrossedProbes => wiring::crossed_probes::FACTS,
+        AssumedBackpack => notices::ASSUMED_BACKPACK,
+        DoubtfulTimes => notices::DOUBTFUL_TIMES,
+        Unpowered => notices::UNPOWERED,
+        CutFile => notices::CUT_FILE,
     }
     Gate {
-        OutsideCapture => gates::outside_capture,
-        FramesLeftOut => gates::frames_left_out,
-        Snapshot => gates::snapshot,
-        OrphanSnapshot => gates::orphan_snapshot,
-        Expect => gates::expect,
-        Shows => gates::shows,
-        Unreadable => gates::unreadable,
+        OutsideCapture => gates::outside_capture::FACTS,
+        FramesLeftOut => gates::frames_left_out::FACTS,
+        Snapshot => gates::snapshot::FACTS,
+        OrphanSnapshot => gates::orphan_snapshot::FACTS,
+        Expect => gates::expect::FACTS,
+        Shows => gates::shows::FACTS,
+        Unreadable => gates::unreadable::FACTS,
     }
 }
 
 #[inline(always)]
-pub(super) fn hears<C: Check>(_: &C, scope: Scope, has_strobes: bool) -> bool {
+pub(super) fn runs_in<C: Check>(_: &C, scope: Scope, has_strobes: bool) -> bool {
     C::SCOPE == scope && (has_strobes || !C::NEEDS_STROBES)
 }
 

@@ -10,13 +10,13 @@ pub const LINE: usize = 40;
 impl Run {
     /// Whether the codes are what the firmware sent.
     #[inline]
-    pub(super) fn is_legible(&self, ledger: &Ledger) -> bool {
+    pub(super) fn is_as_sent(&self, ledger: &Ledger) -> bool {
         self.is_known && ledger.trusts(self.first.controller)
     }
 
     #[inline]
-    pub(super) fn is_legible_text(&self, ledger: &Ledger) -> bool {
-        self.is_legible(ledger) && !self.is_in_cgram()
+    pub(super) fn is_text_as_sent(&self, ledger: &Ledger) -> bool {
+        self.is_as_sent(ledger) && !self.is_in_cgram()
     }
 
     /// The DDRAM cell of the first code, if that is known and the rest follow it upwards. `state` is after the run.

@@ -16,9 +16,9 @@ enum Reach {
     Wiring,
     /// Every byte is wrong from there on.
     NibblePhase,
-    /// Some of the glass is wrong.
+    /// Some of the screen is wrong.
     Content,
-    /// Only that the glass is not what the user says was meant.
+    /// Only that the screen is not what the user says was meant.
     Symptom,
     /// The text is right, but hard to read.
     Legibility,
@@ -30,7 +30,7 @@ fn reach(finding: &Finding) -> Reach {
         StuckLine | ShortedLines | CrossedProbes | NibbleOrder | LateData => Reach::Wiring,
         NibbleMismatch | BusWidth | EPulseWidth => Reach::NibblePhase,
         _ if finding.spoils_from.is_some() => Reach::NibblePhase,
-        Shows => Reach::Symptom,
+        Shows | UnreadableText => Reach::Symptom,
         Flicker => Reach::Legibility,
         _ => Reach::Content,
     }
@@ -73,6 +73,8 @@ fn explains(cause: &Finding, effect: &Finding) -> bool {
         (InitIncomplete, NoWakeUp | LineMode | DisplayOff | WarmRestart | OffScreen)
         | (NoWakeUp, WarmRestart)
         | (LineMode, OffScreen | InvalidAddress)
+        | (EntryMode | UnreadableText, OffScreen)
+        | (RestartLoop, Flicker)
         | (StaleRead, ReadMismatch) => true,
         _ => false,
     }

@@ -2,6 +2,7 @@
 
 mod causes;
 mod content;
+mod legibility;
 mod losses;
 mod no_wolf;
 

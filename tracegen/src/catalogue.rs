@@ -278,6 +278,8 @@ pub fn exact_faults() -> Vec<(&'static str, Trace)> {
                 .wake_up()
                 .commands(&[0x28, 0x08, 0x01, 0x06])
                 .text("Hi")
+                .after(1_500 * MS)
+                .text("!")
                 .trace(),
         ),
         (
@@ -341,6 +343,12 @@ fn wrong_content() -> Vec<(&'static str, Trace)> {
         .text("Menu")
         .command(0xA4)
         .text("Too long");
+    let mut restarting = Firmware::new(4);
+    let mut erasing = ready();
+    for _ in 0..4 {
+        restarting.init().text("Starting").after(250 * MS);
+        erasing.text("Level 42").command(0x01).after(500 * MS);
+    }
     let dark = Backpack {
         port: ["RS", "RW", "E", "unused", "DB4", "DB5", "DB6", "DB7"],
         ..Backpack::default()
@@ -352,6 +360,12 @@ fn wrong_content() -> Vec<(&'static str, Trace)> {
         ("line-overflow", overflowing.trace()),
         ("flicker", flickering.trace()),
         ("backlight-off", dark.trace(&ready().text("Hi").trace())),
+        (
+            "entry-mode",
+            ready().command(0x04).text("Hello, world!").trace(),
+        ),
+        ("restart-loop", restarting.trace()),
+        ("unreadable-text", erasing.trace()),
         ("geometry", ready().command(0x94).text("Row 3").trace()),
     ]
 }

@@ -44,7 +44,7 @@ impl Check for BacklightOff {
 
     #[inline]
     fn run(&mut self, run: &Run, _: &Controller, _: &Plan, ledger: &mut Ledger) {
-        if self.first_text.is_none() && run.is_legible_text(ledger) {
+        if self.first_text.is_none() && run.is_text_as_sent(ledger) {
             self.first_text = Some(run.first);
         }
     }

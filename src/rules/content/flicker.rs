@@ -38,7 +38,7 @@ impl Check for Flicker {
         needs: Needs::Decoding,
         idle: "the display is never cleared",
         finds: "The display is cleared and drawn again with much the same text, more than nine times a second.",
-        why: "After each Clear the glass is blank until the text is back, so it looks dim or it flickers, most of \
+        why: "After each Clear the screen is blank until the text is back, so it looks dim or it flickers, most of \
             all in the cells that are written last. A Clear for each key press is too seldom to count.",
         source: "Clear display: HD44780U datasheet, pp. 24 and 26.",
         bad: "void loop() {\n    lcd.clear();\n    lcd.print(level);\n}",
@@ -60,7 +60,7 @@ impl Check for Flicker {
     fn run(&mut self, run: &Run, controller: &Controller, _: &Plan, ledger: &mut Ledger) {
         self.last_text = run.first.last.time;
         if self.is_blank
-            && run.is_legible_text(ledger)
+            && run.is_text_as_sent(ledger)
             && controller.state.display_on != Some(false)
         {
             self.redraw(run);

@@ -1,15 +1,15 @@
-//! `geometry`: the addresses are those of another glass.
+//! `geometry`: the addresses are those of another screen.
 
 use super::LINE;
 use crate::rules::facts::unknown_size;
 use crate::rules::prelude::*;
 
-/// The mistake that can be made on one glass.
+/// The mistake that can be made on one screen.
 #[derive(Clone, Copy)]
 enum Mistake {
     /// Running on past the middle of a 16x1.
     OneLine,
-    /// Starting rows 3 and 4 at this column of the DDRAM lines, and not at the glass's own.
+    /// Starting rows 3 and 4 at this column of the DDRAM lines, and not at the screen's own.
     RowOffset { wrong: usize, right: usize },
 }
 
@@ -19,7 +19,7 @@ pub struct Geometry {
     has_text: bool,
     /// The first write that suggests the mistake.
     suspect: Option<Transfer>,
-    /// The firmware has shown that it knows this glass, or scrolls.
+    /// The firmware has shown that it knows this screen, or scrolls.
     is_cleared: bool,
 }
 
@@ -29,7 +29,7 @@ impl Check for Geometry {
         level: Level::Note,
         needs: Needs::Decoding,
         idle: "no text is written at a known address",
-        finds: "The addresses suit another glass: a 16x1 that is driven as one line past column 8, the row offsets \
+        finds: "The addresses suit another screen: a 16x1 that is driven as one line past column 8, the row offsets \
             of a 20x4 on a 16x4, or the reverse.",
         why: "Most 16x1 modules are two lines of eight, so the right half stays blank. Rows 3 and 4 go on from \
             rows 1 and 2, at 10 and 50 on a 16x4 but at 14 and 54 on a 20x4, and many libraries know only the \
@@ -69,7 +69,7 @@ impl Check for Geometry {
         self.has_text = true;
         if let Some(mistake) = self.mistake
             && !self.is_cleared
-            && run.is_legible_text(ledger)
+            && run.is_text_as_sent(ledger)
         {
             self.weigh(mistake, run, &controller.state);
         }

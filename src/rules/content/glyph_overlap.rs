@@ -1,6 +1,7 @@
 //! `glyph-overlap`: a glyph is written across the rows of another.
 
-use super::{SEEN, glyph_rows};
+use super::glyph_rows;
+use crate::controller::script::TIME_TO_SEE;
 use crate::rules::prelude::*;
 use crate::text::counted;
 
@@ -84,11 +85,11 @@ impl Check for GlyphOverlap {
 
     #[inline]
     fn run(&mut self, run: &Run, controller: &Controller, plan: &Plan, ledger: &mut Ledger) {
-        if run.is_in_cgram() && run.is_legible(ledger) {
+        if run.is_in_cgram() && run.is_as_sent(ledger) {
             return self.define(run, &controller.state, plan, ledger);
         }
         self.last = None;
-        if self.is_suspicious && run.is_legible(ledger) {
+        if self.is_suspicious && run.is_as_sent(ledger) {
             self.used |= slots(run.codes.iter().copied());
         }
     }
@@ -148,13 +149,13 @@ impl GlyphOverlap {
         if (1..8).contains(&glyph.address) {
             self.misplaced[usize::from(glyph.address)].get_or_insert(glyph);
         }
-        // A picture that moves up or down is drawn at any address, but into glyphs that are on the glass already.
+        // A picture that moves up or down is drawn at any address, but into glyphs that are on the screen already.
         let is_moving =
             state.ddram.iter().flatten().any(|&code| code < 0x10) || state.ddram.contains(&None);
         let was_shown = |before: &Glyph| {
             is_moving
                 && (glyph.address >= 8
-                    || plan.tick.span(glyph.opener.last.time - before.end) >= SEEN)
+                    || plan.tick.span(glyph.opener.last.time - before.end) >= TIME_TO_SEE)
         };
         let damaged = before.filter(|before| {
             let is_misaligned = !(before.is_aligned() && glyph.is_aligned());

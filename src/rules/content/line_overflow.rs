@@ -1,7 +1,9 @@
 //! `line-overflow`: text runs off the end of one DDRAM line, onto the start of the other.
 
-use super::sighting::{Fate, Sighting, View};
-use super::{CELLS, LINE, SEEN};
+use super::wrong_cell::{Visibility, WrongCell};
+use super::{CELLS, LINE};
+use crate::controller::VisibleCells;
+use crate::controller::script::TIME_TO_SEE;
 use crate::rules::prelude::*;
 
 /// What the runs that began on one line have put there.
@@ -26,11 +28,11 @@ impl Line {
 #[derive(Clone)]
 pub struct LineOverflow {
     lines: [Line; 2],
-    view: View,
+    view: VisibleCells,
     /// The first character that was overwritten, until it is seen or put right.
-    open: Option<(Sighting, Finding)>,
+    open: Option<(WrongCell, Finding)>,
     /// The firmware has been seen to draw the damaged line again at once.
-    repairs: bool,
+    redraws_at_once: bool,
     has_accused: bool,
 }
 
@@ -42,7 +44,7 @@ impl Check for LineOverflow {
         idle: "no text is written in 2-line mode",
         finds: "A run of text goes past the end of a DDRAM line, and overwrites what another run put on the other \
             line. A whole frame that is sent as one run is fine.",
-        why: "Each line holds 40 characters, whatever the size of the glass, and the address counter then moves on \
+        why: "Each line holds 40 characters, whatever the size of the screen, and the address counter then moves on \
             to the other. A long message for scrolling, or text that is printed again and again with no address, \
             wipes the start of the other row.",
         source: "DDRAM in 2-line mode: HD44780U datasheet, pp. 11-12 and 27.",
@@ -53,9 +55,9 @@ impl Check for LineOverflow {
     fn new(_: &Plan) -> Self {
         Self {
             lines: [Line::blank(); 2],
-            view: View::default(),
+            view: VisibleCells::default(),
             open: None,
-            repairs: false,
+            redraws_at_once: false,
             has_accused: false,
         }
     }
@@ -85,8 +87,8 @@ impl Check for LineOverflow {
         if run.is_in_cgram() {
             return;
         }
-        let is_legible = run.is_legible(ledger) && state.is_two_line() && !run.continues;
-        let Some(first_cell) = run.first_cell(state).filter(|_| is_legible) else {
+        let is_known = run.is_as_sent(ledger) && state.is_two_line() && !run.continues;
+        let Some(first_cell) = run.first_cell(state).filter(|_| is_known) else {
             self.lines = [Line::blank(); 2];
             return;
         };
@@ -116,7 +118,7 @@ impl Check for LineOverflow {
         if let Some((_, finding)) = self
             .open
             .take()
-            .filter(|(sighting, _)| sighting.is_visible() && !self.repairs)
+            .filter(|(wrong_cell, _)| wrong_cell.is_visible() && !self.redraws_at_once)
         {
             self.report(finding, ledger);
         }
@@ -136,39 +138,39 @@ impl LineOverflow {
         let fitting = LINE - first_cell % LINE;
         let spilt = &run.codes[fitting..run.codes.len().min(fitting + LINE)];
         let other = 1 - first_cell / LINE;
-        let victim = self.lines[other];
+        let old_line = self.lines[other];
         self.lines[other].codes[..spilt.len()].fill(b' ');
-        let is_fresh = plan.tick.span(run.first.last.time - victim.end) < SEEN;
+        let is_fresh = plan.tick.span(run.first.last.time - old_line.end) < TIME_TO_SEE;
         let damaged = spilt
             .iter()
-            .zip(victim.codes)
+            .zip(old_line.codes)
             .position(|(&new, old)| old != b' ' && old != new);
         let Some(column) = damaged.filter(|_| !is_deliberate(run, first_cell, is_fresh, plan))
         else {
             return ledger.pass(Rule::LineOverflow);
         };
         if self.open.is_none() {
-            let visible = self.view.cells(run.first.controller, state, plan);
-            let sighting = Sighting::new(
+            let visible = self.view.of(state, &plan.glass, run.first.controller);
+            let wrong_cell = WrongCell::new(
                 other * LINE + column,
                 spilt[column],
                 run.falls[fitting + column].time,
                 visible,
             );
-            self.open = Some((sighting, finding(run, fitting, other, &victim, plan)));
+            self.open = Some((wrong_cell, finding(run, fitting, other, &old_line, plan)));
         }
     }
 
     #[cold]
     fn follow(&mut self, next: &Transfer, state: &State, plan: &Plan, ledger: &mut Ledger) {
-        let Some((mut sighting, finding)) = self.open.take() else {
+        let Some((mut wrong_cell, finding)) = self.open.take() else {
             return;
         };
-        let visible = self.view.cells(next.controller, state, plan);
-        match sighting.follow(next.last.time, state, visible, plan) {
-            Fate::Open => self.open = Some((sighting, finding)),
-            Fate::Seen => self.report(finding, ledger),
-            Fate::Overwritten => self.repairs = true,
+        let visible = self.view.of(state, &plan.glass, next.controller);
+        match wrong_cell.follow(next.last.time, state, visible, plan) {
+            Visibility::Undecided => self.open = Some((wrong_cell, finding)),
+            Visibility::Seen => self.report(finding, ledger),
+            Visibility::Overwritten => self.redraws_at_once = true,
         }
     }
 
@@ -196,15 +198,15 @@ fn is_deliberate(run: &Run, first_cell: usize, is_fresh: bool, plan: &Plan) -> b
     let is_one_burst = run
         .falls
         .windows(2)
-        .all(|pair| plan.tick.span(pair[1].time - pair[0].time) < SEEN);
+        .all(|pair| plan.tick.span(pair[1].time - pair[0].time) < TIME_TO_SEE);
     let is_new_frame = first_cell == 0 && shows_line_end && is_one_burst;
     is_whole_frame || is_padded && !erases || !is_fresh && (erases || is_new_frame)
 }
 
-fn finding(run: &Run, fitting: usize, other: usize, victim: &Line, plan: &Plan) -> Finding {
+fn finding(run: &Run, fitting: usize, other: usize, old_line: &Line, plan: &Plan) -> Finding {
     let spilt = run.codes.len() - fitting;
     let shown = |&code: &u8| plan.glass.rom.character(code).unwrap_or(' ');
-    let lost: String = victim.codes.iter().take(spilt).map(shown).collect();
+    let lost: String = old_line.codes.iter().take(spilt).map(shown).collect();
     let message = format!(
         "a run of {} characters goes {spilt} past the end of line {}, and overwrites \"{}\" on line {}",
         run.codes.len(),
@@ -220,5 +222,5 @@ fn finding(run: &Run, fitting: usize, other: usize, victim: &Line, plan: &Plan) 
         message,
         help,
     )
-    .label(&victim.start, "the text that it overwrites")
+    .label(&old_line.start, "the text that it overwrites")
 }

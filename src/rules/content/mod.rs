@@ -2,20 +2,21 @@
 //! that are sure to be what the firmware sent.
 
 pub mod backlight_off;
+pub mod entry_mode;
 pub mod flicker;
 pub mod geometry;
 pub mod glyph_overlap;
 pub mod line_overflow;
-mod sighting;
+pub mod restart_loop;
 pub mod text_in_cgram;
 pub mod undefined_glyph;
+pub mod unreadable_text;
 pub mod utf8_text;
+mod windows;
+mod wrong_cell;
 
 use super::runs::{CELLS, LINE};
 use crate::rules::prelude::*;
-
-/// The liquid crystal takes about this long to turn, so what is on the glass for less is not seen.
-pub const SEEN: Time = Time::millis(50);
 
 /// The rows of CGRAM that a code below 0x10 shows.
 fn glyph_rows(code: u8, state: &State) -> &[Option<u8>] {

@@ -95,7 +95,7 @@ impl Check for TextInCgram {
         self.end_definition(ledger);
         if let Some(Surplus { start, first, .. }) = self.surplus.filter(|_| !self.may_show_glyphs) {
             let message = format!(
-                "the code of glyph {} follows a whole glyph into CGRAM, and never reaches the glass",
+                "the code of glyph {} follows a whole glyph into CGRAM, and never reaches the screen",
                 first.word.bits & 7
             );
             self.report(finding(&start, &first, message), ledger);
@@ -106,7 +106,7 @@ impl Check for TextInCgram {
 impl TextInCgram {
     #[cold]
     fn define(&mut self, run: &Run, state: &State, ledger: &mut Ledger) {
-        if !run.is_legible(ledger) {
+        if !run.is_as_sent(ledger) {
             self.definition = None;
         }
         for (index, &byte) in run.codes.iter().enumerate() {

@@ -1,7 +1,8 @@
 //! `undefined-glyph`: a control code is drawn as a glyph that nobody defined.
 
-use super::sighting::{Fate, Sighting, View};
+use super::wrong_cell::{Visibility, WrongCell};
 use super::{CELLS, LINE, is_glyph_defined};
+use crate::controller::VisibleCells;
 use crate::controller::Word;
 use crate::rules::prelude::*;
 
@@ -14,7 +15,7 @@ struct Write {
     code: u8,
     transfer: Transfer,
     meaning: Meaning,
-    /// It lies on the glass whatever the size.
+    /// It lies on the screen whatever the size.
     is_surely_shown: bool,
 }
 
@@ -39,9 +40,9 @@ pub struct UndefinedGlyph {
     /// The firmware uses 0x08-0x0F for its glyphs, so CR and LF may be two of them.
     uses_upper_codes: bool,
     has_text: bool,
-    view: View,
+    view: VisibleCells,
     /// At most one for each cell.
-    open: Vec<(Sighting, Write)>,
+    open: Vec<(WrongCell, Write)>,
     /// For each code. They are reported at the end, since a glyph may be defined after its first use.
     seen: [Option<Seen>; 16],
     /// The glyphs that have been defined, as bits by code.
@@ -54,7 +55,7 @@ impl Check for UndefinedGlyph {
         level: Level::Warning,
         needs: Needs::Decoding,
         idle: "no text is written",
-        finds: "A code below 0x10 is on the glass, and its glyph was never defined. Mid-run, where glyphs may be \
+        finds: "A code below 0x10 is on the screen, and its glyph was never defined. Mid-run, where glyphs may be \
             older than the capture, only CR LF after text counts.",
         why: "The controller knows no control codes: 0x00 to 0x0F draw whatever CGRAM held at power-on, often bars \
             or dots. It is a line ending from println, the NUL at the end of a string, a number sent as a byte, \
@@ -81,14 +82,14 @@ impl Check for UndefinedGlyph {
         if !self.open.is_empty() {
             self.follow(run.first.last.time, run.first.controller, state, plan);
         }
-        if !run.is_legible(ledger) || run.first.counter == Counter::Unknown {
+        if !run.is_as_sent(ledger) || run.first.counter == Counter::Unknown {
             // It may have defined any glyph.
             self.knows_glyphs = false;
         }
         if run.is_in_cgram() {
             let defined = (0..16).filter(|&code| is_glyph_defined(code, state));
             self.defined = defined.fold(self.defined, |all, code| all | 1 << code);
-        } else if run.is_legible(ledger) {
+        } else if run.is_as_sent(ledger) {
             self.has_text = true;
             if run
                 .codes
@@ -121,7 +122,7 @@ impl UndefinedGlyph {
             knows_glyphs: is_reset,
             uses_upper_codes: false,
             has_text: false,
-            view: View::default(),
+            view: VisibleCells::default(),
             open: Vec::new(),
             seen: [None; 16],
             defined: 0,
@@ -133,7 +134,7 @@ impl UndefinedGlyph {
             return;
         }
         let first_cell = run.first_cell(state);
-        let visible = self.view.cells(run.first.controller, state, plan);
+        let visible = self.view.of(state, &plan.glass, run.first.controller);
         for (index, &code) in run.codes.iter().enumerate() {
             if code >= 0x10 || self.defined >> code & 1 == 1 {
                 continue;
@@ -168,7 +169,7 @@ impl UndefinedGlyph {
                         && self.open.iter().all(|(open, _)| open.cell != cell) =>
                 {
                     self.open.push((
-                        Sighting::new(cell, code, write.transfer.last.time, visible),
+                        WrongCell::new(cell, code, write.transfer.last.time, visible),
                         write,
                     ));
                 }
@@ -179,13 +180,13 @@ impl UndefinedGlyph {
 
     #[cold]
     fn follow(&mut self, time: Instant, controller: usize, state: &State, plan: &Plan) {
-        let visible = self.view.cells(controller, state, plan);
-        self.open.retain_mut(|(sighting, write)| {
-            let fate = sighting.follow(time, state, visible, plan);
-            if fate == Fate::Seen {
+        let visible = self.view.of(state, &plan.glass, controller);
+        self.open.retain_mut(|(wrong_cell, write)| {
+            let visibility = wrong_cell.follow(time, state, visible, plan);
+            if visibility == Visibility::Seen {
                 count(&mut self.seen, *write);
             }
-            fate == Fate::Open
+            visibility == Visibility::Undecided
         });
     }
 
@@ -193,7 +194,7 @@ impl UndefinedGlyph {
         for (_, write) in self
             .open
             .drain(..)
-            .filter(|(sighting, _)| sighting.is_visible())
+            .filter(|(wrong_cell, _)| wrong_cell.is_visible())
         {
             count(&mut self.seen, write);
         }

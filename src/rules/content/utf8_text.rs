@@ -49,7 +49,7 @@ impl Check for Utf8Text {
 
     #[inline]
     fn run(&mut self, run: &Run, _: &Controller, _: &Plan, ledger: &mut Ledger) {
-        if run.is_legible_text(ledger) {
+        if run.is_text_as_sent(ledger) {
             self.has_text = true;
             if !run.codes.is_ascii() {
                 self.search(run);

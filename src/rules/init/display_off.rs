@@ -18,7 +18,7 @@ impl Check for DisplayOff {
         needs: Needs::Reset,
         idle: "no text is written",
         finds: "From reset, text is written and the display is never turned on.",
-        why: "The display is off after reset, and the datasheet's initialisation leaves it off. The glass stays blank.",
+        why: "The display is off after reset, and the datasheet's initialisation leaves it off. The screen stays blank.",
         source: "The internal reset, and display on/off control: HD44780U datasheet, pp. 23 and 26.",
         bad: "command(0x08);\ncommand(0x01);\ncommand(0x06);",
         good: "command(0x08);\ncommand(0x01);\ncommand(0x06);\ncommand(0x0C);",

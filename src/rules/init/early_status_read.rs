@@ -12,8 +12,8 @@ impl Check for EarlyStatusRead {
         id: "early-status-read",
         level: Level::Warning,
         needs: Needs::Reset,
-        idle: "the capture has no wake-ups",
-        finds: "BF is read between the wake-ups.",
+        idle: "the capture does not have the three 0x3 writes",
+        finds: "BF is read between the three 0x3 writes that open the initialisation.",
         why: "It is not valid there. The bus width is not yet known either, so the read itself can shift the nibble phase.",
         source: "Initializing by instruction: HD44780U datasheet, pp. 45-46.",
         bad: "nibble(3); wait_ready();\nnibble(3); wait_ready();",
@@ -37,10 +37,11 @@ impl Check for EarlyStatusRead {
             return ledger.pass(Rule::EarlyStatusRead);
         };
         ledger.fail(Rule::EarlyStatusRead, || {
-            let message = "BF is read between the wake-ups, where it is not valid";
-            let help = "use fixed delays until after the third wake-up, and poll only from then on";
+            let message = "BF is read between the three 0x3 writes, where it is not valid";
+            let help =
+                "use fixed delays until after the third 0x3 write, and poll only from then on";
             Finding::new(pulse.strobe.controller, message, help)
-                .label(&wake_ups.falls[0], "the first wake-up")
+                .label(&wake_ups.falls[0], "the first 0x3 write")
                 .label(read, "status read")
         });
     }

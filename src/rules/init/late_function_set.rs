@@ -35,12 +35,12 @@ impl Check for LateFunctionSet {
         level: Level::Warning,
         needs: Needs::Reset,
         idle: "no function set follows data",
-        finds: "N or F changes after data was written, with no new wake-ups.",
+        finds: "N or F changes after data was written, with no new initialisation.",
         why: "The datasheets fix the number of lines and the font at initialisation. What a later change does depends on \
               the chip.",
         source: "Function set: HD44780U datasheet, pp. 27 and 29.",
         bad: "print(\"Big\");\ncommand(0x24);",
-        good: "print(\"Big\");\nlcd_init(0x24);  // wake-ups and all",
+        good: "print(\"Big\");\nlcd_init(0x24);  // from the three 0x3 writes on",
     };
     const SCOPE: Scope = Scope::Init;
 
@@ -114,6 +114,6 @@ impl LateFunctionSet {
 
 fn finding(change: &Transfer) -> Finding {
     let message = "function set changes the lines or the font after data was written";
-    let help = "choose lines and font once, or repeat the whole initialisation with its wake-ups";
+    let help = "choose lines and font once, or repeat the whole initialisation, from the three 0x3 writes on";
     Finding::about(change, "N or F changes", message, help)
 }

@@ -1,4 +1,4 @@
-//! `line-mode`: one line is driven, and the glass has two.
+//! `line-mode`: one line is driven, and the screen has two.
 
 use crate::datasheet::Cell;
 use crate::rules::facts::unknown_size;
@@ -21,9 +21,9 @@ impl Check for LineMode {
         id: "line-mode",
         level: Level::Warning,
         needs: Needs::Reset,
-        idle: "no text is written with a known N, or the glass needs only one line",
+        idle: "no text is written with a known N, or the screen needs only one line",
         finds: "Text is written with N=0 on a module that needs N=1.",
-        why: "Half of the glass stays blank, and the contrast of the rest changes. Most 16x1 modules are two lines of \
+        why: "Half of the screen stays blank, and the contrast of the rest changes. Most 16x1 modules are two lines of \
               eight, and need N=1 as well.",
         source: "Function set: HD44780U datasheet, p. 29, and each module's table of DDRAM addresses.",
         bad: "command(0x20);",
@@ -109,14 +109,14 @@ impl LineMode {
     }
 
     fn finding(&self, text: &Transfer) -> Finding {
-        let message = "text is written in 1-line mode, and this glass needs 2-line mode";
+        let message = "text is written in 1-line mode, and this screen needs 2-line mode";
         let help = "set N in function set: 0x28 on four wires, 0x38 on eight";
         Finding::about(text, "text is written", message, help)
             .label_if(self.function_set, "this function set has N=0")
     }
 }
 
-/// Whether this character is meant for a part of the glass that the second line drives.
+/// Whether this character is meant for a part of the screen that the second line drives.
 fn needs_second_line(text: &Transfer, plan: &Plan) -> bool {
     let Counter::Ddram(address) = text.counter else {
         return false;

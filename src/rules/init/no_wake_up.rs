@@ -23,8 +23,8 @@ impl Check for NoWakeUp {
         id: "no-wake-up",
         level: Level::Warning,
         needs: Needs::Reset,
-        idle: "no data is written, or the controller has no wake-ups",
-        finds: "From reset, data is written with no three wake-ups before it.",
+        idle: "no data is written, or the controller does not need the three 0x3 writes",
+        finds: "From reset, data is written without the wake-ups before it: the three 0x3 writes that open an initialisation.",
         why: "The firmware relies on the controller's internal reset, which works only if the supply rises quickly and \
               does not happen at all when only the MCU is reset.",
         source: "The internal reset and its conditions: HD44780U datasheet, pp. 23 and 45-46.",
@@ -71,7 +71,7 @@ impl Check for NoWakeUp {
 }
 
 fn finding(transfer: &Transfer) -> Finding {
-    let message = "data is written with no wake-ups before it";
+    let message = "data is written without the three 0x3 writes before it";
     let help =
         "start the initialisation with 0x3 on DB7-4 three times, waiting 5 ms, 200 µs and 200 µs";
     Finding::about(transfer, "the first data", message, help)

@@ -1,4 +1,4 @@
-//! `off-screen`: text that no shift during the capture brings onto the glass.
+//! `off-screen`: text that no shift during the capture brings onto the screen.
 
 use crate::controller::ddram_index;
 use crate::rules::facts::unknown_size;
@@ -9,13 +9,13 @@ pub struct OffScreen {
     /// For each DDRAM cell, how often a character went there, and the first that did.
     writes: [u64; 80],
     first_writes: Box<[Option<Transfer>; 80]>,
-    /// The cells that have been on the glass, as bits.
+    /// The cells that have been on the screen, as bits.
     shown: u128,
     /// The shifts that `shown` takes in, with N=0 and with N=1, as bits.
     views: [u128; 2],
     /// The shift and N at the last look.
     last_view: Option<(u8, bool)>,
-    /// How many controllers have a known place on the glass.
+    /// How many controllers have a known place on the screen.
     controllers: usize,
 }
 
@@ -25,7 +25,7 @@ impl Check for OffScreen {
         level: Level::Warning,
         needs: Needs::Decoding,
         idle: "no text is written at a known address",
-        finds: "Text is written to cells that no shift during the capture brings onto the glass. Spaces do not count.",
+        finds: "Text is written to cells that no shift during the capture brings onto the screen. Spaces do not count.",
         why: "The line is too long, or the row offsets are those of another size: a 16x4 has its last rows at 10 and 50, \
               a 20x4 at 14 and 54, and most 16x1 modules continue at 40 after eight characters.",
         source: "Display position and DDRAM address: HD44780U datasheet, pp. 10-12.",
@@ -106,7 +106,7 @@ impl Check for OffScreen {
 }
 
 impl OffScreen {
-    /// Takes in the cells that are on the glass now.
+    /// Takes in the cells that are on the screen now.
     #[inline(always)]
     fn look(&mut self, controller: usize, state: &State, plan: &Plan) {
         if self.last_view != Some((state.shift, state.is_two_line())) {
@@ -137,7 +137,7 @@ fn finding(writes: &[Transfer], plan: &Plan) -> Finding {
     };
     let layout = &plan.glass.layout;
     let ranges = layout.ranges(first.controller);
-    let message = format!("text at DDRAM {place} never reaches the {layout} glass");
-    let help = format!("shorten the line, or correct the row offsets: the glass shows {ranges}");
+    let message = format!("text at DDRAM {place} never reaches the {layout} screen");
+    let help = format!("shorten the line, or correct the row offsets: the screen shows {ranges}");
     Finding::about(first, "the first character out of sight", message, help)
 }

@@ -192,7 +192,7 @@ impl NibbleMismatch {
         }
     }
 
-    /// Text that is written out of phase cannot reach the glass as it was meant.
+    /// Text that is written out of phase cannot reach the screen as it was meant.
     #[cold]
     fn confirm(&mut self, run: &Run, ledger: &mut Ledger) {
         let is_mended = ledger.trusts(run.first.controller);
@@ -234,7 +234,7 @@ impl Reason {
             Self::HalfRead => "a read has one strobe instead of two",
             Self::LeftHigh => "R/W is left high after a poll",
             Self::ReadWithinByte => "R/W is high for half of a byte",
-            Self::WholeBytes => "the wake-ups are sent as whole bytes",
+            Self::WholeBytes => "the three 0x3 writes are sent as whole bytes",
             Self::Initialisation => "the initialisation ends out of nibble phase",
             Self::RunTime => "the nibbles fall out of phase",
         }
@@ -253,10 +253,10 @@ impl Reason {
                 "if R/W is left high after a poll, the next nibble becomes a read: clear R/W before {enable} next \
                  rises. Poll only between whole bytes, never between their nibbles"
             ),
-            Self::WholeBytes => "the wake-ups go out as whole bytes (0x30, 0x20), and the low half of the last puts every \
+            Self::WholeBytes => "the three 0x3 writes that open the initialisation go out as whole bytes (0x30, 0x20), and the low half of the last puts every \
                  later byte out of phase: send 0x3, 0x3, 0x3 and 0x2 with one strobe each, and whole bytes from 0x28 on"
                 .to_owned(),
-            Self::Initialisation => "the switch to 4 bits must be one strobe of 0x2, after the wake-ups 0x3, 0x3, 0x3 with \
+            Self::Initialisation => "the switch to 4 bits must be one strobe of 0x2, after the three 0x3 writes with \
                  one strobe each; send whole bytes, from 0x28 on, only after that"
                 .to_owned(),
             Self::RunTime => format!(

@@ -71,7 +71,7 @@ impl Check for Busy {
             probed, an instruction that may be Clear or Home leaves a shorter wait unresolved.",
         why: "A busy controller ignores the strobe: characters go missing, or nibbles fall out of phase. Clear and \
             Home take forty times as long as anything else, and forgetting that is the most common fault of all. \
-            It is the diagnosis where the glass, without the writes that are lost at 270 kHz, differs from what \
+            It is the diagnosis where the screen, without the writes that are lost at 270 kHz, differs from what \
             was sent for long enough to be seen.",
         source: "The instruction table: HD44780U datasheet, pp. 24-25.",
         bad: "command(0x01);\ndelay_us(50);\nprint(\"Ready\");",

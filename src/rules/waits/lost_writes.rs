@@ -1,9 +1,9 @@
-//! Finds out whether the writes that a busy controller missed left a mark on the glass.
+//! Finds out whether the writes that a busy controller missed left a mark on the screen.
 
 use super::Execution;
 use super::wait::Wait;
+use crate::controller::script::TIME_TO_SEE;
 use crate::controller::{Character, Screen};
-use crate::rules::content::SEEN;
 use crate::rules::prelude::*;
 
 /// A wait that was too short, and the strobe that ended it.
@@ -20,7 +20,7 @@ pub struct LostWrites {
     /// For each kind of execution, the wait below which few modules are done.
     far_short: [Ticks; 4],
     seen: Ticks,
-    /// The start of the last pause in which the glass was looked at.
+    /// The start of the last pause in which the screen was looked at.
     last_look: Option<Instant>,
     has_accused: bool,
 }
@@ -36,7 +36,7 @@ impl LostWrites {
         Self {
             suspect: None,
             far_short: Execution::ALL.map(far_short),
-            seen: plan.tick.ticks(SEEN),
+            seen: plan.tick.ticks(TIME_TO_SEE),
             last_look: None,
             has_accused: false,
         }
@@ -62,7 +62,7 @@ impl LostWrites {
         }
     }
 
-    /// Looks at the glass, if it has stood still for long enough to be seen.
+    /// Looks at the screen, if it has stood still for long enough to be seen.
     #[inline(always)]
     pub fn strobe(
         &mut self,

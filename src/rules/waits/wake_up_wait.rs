@@ -25,7 +25,7 @@ impl Check for WakeUpWait {
         id: "wake-up-wait",
         level: Level::Error,
         needs: Needs::Decoding,
-        idle: "the capture has no wake-ups",
+        idle: "the capture does not have the three 0x3 writes",
         finds: "The gap after one of the three wake-ups is too short. Wake-ups are three writes of 0011 on DB7-4 in \
             a row, with RS low; sent as the bytes 0x03, they are measured from one 3 to the next. BF=0 can end \
             only the third gap.",
@@ -131,12 +131,12 @@ impl WakeUpWait {
         }
         ledger.doubt(
             Rule::WakeUpWait,
-            "the capture may begin after the first wake-up",
+            "the capture may begin after the first 0x3 write",
             &|| {
                 let gap = plan.tick.span(second.time - first.time);
-                let message = format!("the first wake-up that is seen is followed by {gap}");
+                let message = format!("the first 0x3 write that is seen is followed by {gap}");
                 Finding::new(self.controller, message, "record from before the reset")
-                    .label(&first, "the wake-up")
+                    .label(&first, "the 0x3 write")
                     .label(&second, "the next strobe")
             },
         );
@@ -166,11 +166,11 @@ impl WakeUpWait {
         let controller = self.controller;
         let describe = |&Measurement { value, limit, .. }: &Measurement| {
             let message =
-                format!("the gap after the {ordinal} wake-up is {value}; the minimum is {limit}");
+                format!("the gap after the {ordinal} 0x3 write is {value}; the minimum is {limit}");
             let help =
                 format!("wait at least {limit} after the {ordinal} 0x3 of the initialisation");
             let finding = Finding::new(controller, message, help)
-                .label(from, format!("the {ordinal} wake-up"))
+                .label(from, format!("the {ordinal} 0x3 write"))
                 .label(to, "the next strobe")
                 .in_strobe(to);
             // A controller that has reset itself needs no more than the time of any function set.
