@@ -8,7 +8,7 @@ pub struct Author {
     pub rows: usize,
     pub random: fastrand::Rng,
     pub ops: Vec<Op>,
-    /// The program ends with the first round of its loop that makes it this long.
+    /// The program ends with the first round of its loop that makes it this many writes long.
     length: usize,
 }
 
@@ -35,15 +35,14 @@ impl Author {
 
     /// The firmware's main loop. `round` is given its number.
     pub fn repeat(&mut self, mut round: impl FnMut(&mut Self, usize)) {
-        let pause = self.pick(&[5, 20, 50, 100, 250]);
-        let (mut number, mut pauses) = (0, 0);
-        while self.ops.len() - pauses < self.length || number == 0 {
+        let pause = self.pick(&[50, 100, 250, 500, 1_000]);
+        let is_write = |op: &&Op| matches!(op, Op::Command(_) | Op::Data(_));
+        for number in 0.. {
             round(self, number);
-            if !matches!(self.ops.last(), Some(Op::Pause(_))) {
-                self.pause(pause);
-                pauses += 1;
+            self.pause(pause);
+            if self.ops.iter().filter(is_write).count() >= self.length {
+                break;
             }
-            number += 1;
         }
     }
 
@@ -61,7 +60,11 @@ impl Author {
         self
     }
 
+    /// Leaves time to read the screen first, or it would flicker.
     pub fn clear(&mut self) -> &mut Self {
+        if self.ops.iter().any(|op| matches!(op, Op::Data(_))) {
+            self.pause(400);
+        }
         self.command(0x01)
     }
 

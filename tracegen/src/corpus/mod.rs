@@ -1,13 +1,16 @@
 //! Firmware that works: many kinds of screen, in many scripts, after many initialisations.
 //!
 //! The model of what firmware sends is counted from one [`Half`], and its errors are measured on the other.
+//! A [`Driver`] plays a [`Program`] to a [`Controller`], through wires that may have a [`Fault`].
 
 mod author;
+mod bench;
 mod kinds;
 mod program;
 mod start;
 mod vocabulary;
 
+pub use bench::{Controller, Defect, Driver, Fault, Run, Strobe, Style, Waveform, pin_named};
 pub use program::{Op, Program, Script};
 pub use vocabulary::Half;
 

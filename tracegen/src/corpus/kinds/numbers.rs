@@ -184,7 +184,7 @@ pub fn reinitialising(author: &mut Author) {
     start::initialise(&mut initialisation);
     author.define(1, &icon).repeat(|author, round| {
         if round % 2 == 1 {
-            author.ops.extend(&initialisation.ops);
+            author.pause(3_000).ops.extend(&initialisation.ops);
         }
         draw_rows(author, &mut readings);
         author.at(author.columns - 1, 0).data(&[1]);
