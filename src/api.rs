@@ -7,9 +7,9 @@ use std::path::Path;
 use crate::capture::Source;
 use crate::error::{Error, Result};
 
+use crate::pipeline::Session;
 use crate::report::{Theme, human, json, screen, snapshot};
 use crate::rules::{Level, Rule};
-use crate::session::Session;
 use crate::settings::Settings;
 use crate::text::suggestion;
 use crate::verdict::{self, Outcome};
@@ -133,7 +133,7 @@ impl Trace {
         &self.transcript
     }
 
-    /// The glass at the end of the capture.
+    /// The screen at the end of the capture.
     pub fn screen(&self) -> &Screen {
         &self.screen
     }
@@ -268,7 +268,7 @@ impl fmt::Debug for Finding<'_> {
     }
 }
 
-/// What the glass shows. `Display` draws it in a frame.
+/// What the display shows. `Display` draws it in a frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Screen(crate::controller::Screen);
 

@@ -25,8 +25,8 @@
 //
 //     capture -> transport -> bus -> controller -> rules -> verdict -> report
 //
-// `survey` makes a `plan` from the opening, and the `engine` runs the middle stages by it. `session` feeds the engine
-// from a file or a stream, and `recorder` from a driver's mock pins. docs/architecture.md has more.
+// `survey` makes a `plan` from the opening, and the `engine` runs the middle stages by it. A file, a stream and
+// the `recorder` all push into the one `pipeline`, which drives both. docs/architecture.md has more.
 
 mod datasheet;
 mod document;
@@ -43,6 +43,7 @@ mod bus;
 mod capture;
 mod controller;
 mod engine;
+mod pipeline;
 mod plan;
 mod report;
 mod rules;
@@ -51,7 +52,6 @@ mod wiring;
 
 #[cfg(feature = "embedded-hal")]
 pub mod recorder;
-mod session;
 mod settings;
 mod simulator;
 mod survey;

@@ -63,7 +63,7 @@ pub struct Settings {
     module: Option<(String, PathBuf)>,
     size: Option<Layout>,
     vdd: Option<Volts>,
-    /// Size and supply were set below the layer that named the module, so perhaps for another one.
+    /// The size or the supply comes from a lower layer than the module, so it may be meant for another module.
     has_older_size: bool,
     has_older_vdd: bool,
     rom: Option<Rom>,
@@ -78,11 +78,11 @@ pub struct Settings {
     pub transport: Option<&'static str>,
     pub i2c_address: Option<u8>,
     pub backpack: Option<PortWiring>,
-    /// Those of the layers below, in order, and this layer's own.
+    /// The adjustments of the lower layers, in order.
     older_adjustments: Vec<Adjustment>,
     adjustments: Vec<Adjustment>,
     pub max_findings: Option<usize>,
-    /// For `test`, when findings are accepted or held against those that were.
+    /// The worst finding of each kind is kept, to be accepted or compared with those that were.
     pub keeps_each_kind: bool,
     /// Text that must be on the glass at some time.
     pub shows: Vec<String>,
@@ -210,6 +210,18 @@ impl Settings {
             adjustments: newer.adjustments.clone(),
             max_findings: newer.max_findings.or(self.max_findings),
         }
+    }
+
+    /// These settings, with some rules allowed whatever their level was.
+    pub fn allowing(&self, rules: impl Iterator<Item = Rule>) -> Self {
+        let allow = |rule| Adjustment {
+            selector: Selector::Rule(rule),
+            level: Level::Allow,
+        };
+        self.overlaid(&Self {
+            adjustments: rules.map(allow).collect(),
+            ..Self::default()
+        })
     }
 
     pub fn module(&self) -> Result<Module> {

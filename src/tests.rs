@@ -6,8 +6,8 @@ use fastrand::Rng;
 use tracegen::{Firmware, MS, Trace, US, catalogue, serial_carriers};
 
 use crate::capture::Source;
+use crate::pipeline::Session;
 use crate::report::json;
-use crate::session::Session;
 use crate::settings::Settings;
 use crate::verdict::Outcome;
 

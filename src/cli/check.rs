@@ -9,8 +9,8 @@ use super::options::{Shared, paths};
 use super::progress::Meter;
 use super::verdicts::Verdicts;
 use crate::error::{Error, Result};
+use crate::pipeline::Session;
 use crate::report::{Theme, human};
-use crate::session::Session;
 use crate::verdict::Outcome;
 
 /// Say why the display is wrong, and judge captures against the module's datasheet

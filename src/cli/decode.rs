@@ -12,8 +12,8 @@ use crate::cli::render::records::{Records, Syntax};
 use crate::cli::render::vcd::Dump;
 use crate::engine::Decoded;
 use crate::error::{Error, Result};
+use crate::pipeline::Session;
 use crate::report::transcript::{Polls, Text};
-use crate::session::Session;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -93,7 +93,8 @@ impl Decode {
             }
             Format::Vcd => {
                 // Some findings are made only at the end, so they must be known before the dump is written.
-                let report = session.examine()?;
+                let (report, ()) = session.examine_with(|_, _| ())?;
+                session.require_strobes(&report.decoded)?;
                 let dump = Dump::new(&report, output)
                     .map_err(|cause| Error::new(format!("cannot write the output: {cause}")))?;
                 let (dump, decoded) = session.run(|_, _| dump)?;

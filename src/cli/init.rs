@@ -12,7 +12,7 @@ use super::{options, output};
 use crate::capture::Source;
 use crate::cli::render::gate;
 use crate::error::{Error, Result};
-use crate::session::Session;
+use crate::pipeline::Session;
 use crate::settings::Settings;
 use crate::verdict::{Outcome, Verdict};
 

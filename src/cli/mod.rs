@@ -1,4 +1,4 @@
-//! The command line: one file for each command, and the plumbing they share.
+//! The command line: one file for each command, and the code that they share.
 
 mod check;
 mod decode;

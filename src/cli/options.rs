@@ -11,7 +11,7 @@ use super::progress::Meter;
 use super::project::Project;
 use crate::capture::Source;
 use crate::error::{Error, Result};
-use crate::session::Session;
+use crate::pipeline::Session;
 use crate::settings::Settings;
 
 /// Lets clap reject a value as soon as [`Settings`] would.
@@ -28,7 +28,7 @@ pub struct Shared {
     /// A module (NHD-0220AZ), a size (1602), a bare controller (hd44780, splc780d, st7066u, ks0066u) or a TOML profile [default: hd44780]
     #[arg(long, short, value_name = "NAME", help_heading = "Display")]
     module: Option<String>,
-    /// Columns and rows of a bare controller's glass, such as 20x4
+    /// Columns and rows of a bare controller's screen, such as 20x4
     #[arg(long, value_name = "COLSxROWS", value_parser = valid("size"), help_heading = "Display")]
     size: Option<String>,
     /// The supply; below 4.5 V the slower limits apply
@@ -195,6 +195,6 @@ pub fn open(capture: &Path, meter: &Meter) -> Result<Source> {
         true => Source::piped(&name_of(capture), std::io::stdin()),
         false => Source::open(capture, &name_of(capture))?,
     };
-    meter.watch(&source.progress);
+    meter.track(&source.progress);
     Ok(source)
 }

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use crate::capture::Progress;
 
 /// Work that ends sooner than this would only make the bar flash.
-const PATIENCE: Duration = Duration::from_millis(500);
+const DELAY: Duration = Duration::from_millis(500);
 /// Often enough to look smooth.
 const REFRESH: Duration = Duration::from_millis(100);
 
@@ -36,9 +36,9 @@ impl Meter {
         std::thread::scope(|scope| {
             let meter = &meter;
             scope.spawn(move || {
-                let mut pause = PATIENCE;
+                let mut pause = DELAY;
                 while finished.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                    meter.draw(std::mem::replace(&mut pause, REFRESH) == PATIENCE);
+                    meter.draw(std::mem::replace(&mut pause, REFRESH) == DELAY);
                 }
             });
             let result = work(meter);
@@ -47,7 +47,7 @@ impl Meter {
         })
     }
 
-    pub fn watch(&self, source: &Arc<Progress>) {
+    pub fn track(&self, source: &Arc<Progress>) {
         self.sources
             .lock()
             .unwrap_or_else(PoisonError::into_inner)

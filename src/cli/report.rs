@@ -8,7 +8,7 @@ use super::options::Input;
 use super::output;
 use super::output::written;
 use crate::cli::render::html;
-use crate::cli::render::html::Gallery;
+use crate::cli::render::html::RowCollector;
 use crate::error::Result;
 
 /// Write a self-contained HTML page, to attach to a CI run or a bug report
@@ -32,9 +32,9 @@ impl Report {
             // The second pass knows where the findings are, and so which rows to keep.
             let report = session.check()?;
             let findings = html::shown_findings(&report, report.detail(true));
-            let (gallery, _) =
-                session.run(|plan, controllers| Gallery::new(plan, controllers, &findings))?;
-            Ok(html::page(&report, &findings, gallery))
+            let (collector, _) =
+                session.run(|plan, controllers| RowCollector::new(plan, controllers, &findings))?;
+            Ok(html::page(&report, &findings, collector))
         })?;
         output::write_to(Some(&self.output), &self.input.capture, |output| {
             written(output.write_all(page.as_bytes()))

@@ -15,9 +15,9 @@ use crate::controller::frames::{At, Frames};
 use crate::engine::Decoded;
 use crate::error::{Error, Result};
 use crate::literal;
+use crate::pipeline::Session;
 use crate::report::screen;
 use crate::rules::{Finding, Rule};
-use crate::session::Session;
 use crate::time::Time;
 
 /// Frames in one picture. More would make it too tall for image viewers.
@@ -31,7 +31,7 @@ enum Format {
     Png,
 }
 
-/// Show the glass
+/// Show the screen
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

@@ -17,7 +17,7 @@ use crate::verdict::{Annotation, Outcome, Report, Verdict};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
-    /// The glass, the cause and the findings
+    /// The screen, the cause and the findings
     Human,
     /// file:line:col: level[rule] message
     Short,

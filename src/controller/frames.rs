@@ -1,4 +1,4 @@
-//! The glass at one time, and each screen that it shows in turn.
+//! The screen at one time, and each screen of a capture in turn.
 
 use super::tracker::ScreenTracker;
 use super::{Controller, Instruction, Listener, Screen, Transfer};
@@ -43,7 +43,7 @@ pub struct Frames<F> {
     tracker: ScreenTracker,
     tick: Period,
     settle: Ticks,
-    /// What is on the glass, and since when. No time means since the start.
+    /// The present screen, and since when it stands. `None` means since the start.
     current: (Screen, Option<Instant>),
     previous: Option<Screen>,
     emit: F,
@@ -93,7 +93,7 @@ impl<F: FnMut(Time, &Screen) -> Flow> Frames<F> {
         }
     }
 
-    /// `start` dates a screen that never changed.
+    /// `start` is the time for a screen that never changed.
     pub fn finish(mut self, start: Time) {
         self.give_out(self.current.1.map_or(start, |since| self.tick.at(since)));
     }

@@ -1,4 +1,4 @@
-//! How the rules and the renderers hear of the traffic.
+//! The trait through which the rules and the renderers receive the traffic.
 
 use super::{Controller, Run, Transfer};
 use crate::bus::{DataLines, Strobe};
@@ -21,7 +21,7 @@ pub trait Listener {
     fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {}
     /// Called when a run is over, before the instruction that ends it takes effect.
     fn run(&mut self, run: &Run, controller: &Controller) {}
-    /// By a gap, the controllers have been forgotten. A scope's events come as observations.
+    /// For a gap, this is called after the controllers' state is made unknown. A scope's events go to `observation`.
     fn event(&mut self, event: &Event) {}
     /// Called after the controllers have been reset.
     fn power(&mut self, edge: &Edge, is_on: bool, controllers: &[Controller; 2]) {}
@@ -30,11 +30,11 @@ pub trait Listener {
     fn pause(&mut self, steps: &[Step]) -> Flow {
         Flow::Continue(())
     }
-    /// Called before any nibble that is left over comes as a lone one.
+    /// Called at the end of the capture. A nibble that is left over comes after this, as a lone nibble.
     fn end(&mut self, controllers: &[Controller; 2]) {}
 }
 
-/// Two listeners hear one pass.
+/// Two listeners on one pass.
 impl<A: Listener, B: Listener> Listener for (A, B) {
     #[inline(always)]
     fn step(&mut self, step: &Step) {
@@ -96,7 +96,7 @@ impl<A: Listener, B: Listener> Listener for (A, B) {
     }
 }
 
-/// Hears nothing, for a pass that only wants the final state.
+/// Ignores everything, for a pass that only wants the final state.
 impl Listener for () {}
 
 /// For listeners that need not be inlined into the hot loop.

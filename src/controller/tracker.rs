@@ -1,10 +1,10 @@
-//! Follows the glass as it changes.
+//! Follows the screen as it changes.
 
 use super::{Controller, Listener, Screen, Transfer};
 use crate::datasheet::Glass;
 use crate::plan::Plan;
 
-/// Draws the glass again only when a controller says that it may have changed.
+/// Draws the screen again only when a controller says that it may have changed.
 #[derive(Clone)]
 pub struct ScreenTracker {
     glass: Glass,
@@ -30,7 +30,7 @@ impl ScreenTracker {
     }
 }
 
-/// Looks out for texts on the glass.
+/// Looks for texts on the screen.
 #[derive(Clone)]
 pub struct Shows {
     tracker: ScreenTracker,

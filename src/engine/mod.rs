@@ -1,6 +1,6 @@
 //! Takes a capture's changes through the transport, the bus and the controllers to a listener.
 //!
-//! The engine owns no file, thread or clock: a file, a pipe and a driver's mock pins are three callers of it.
+//! The engine owns no file, thread or clock. The pipeline feeds it.
 
 pub mod trial;
 
@@ -28,6 +28,7 @@ pub struct Engine<L> {
 #[derive(Clone)]
 struct Downstream<L> {
     plan: Plan,
+    notices: Vec<Finding>,
     bus: Bus,
     decoder: Decoder<L>,
     first_time: Option<Instant>,
@@ -43,7 +44,7 @@ struct Resumption {
 }
 
 impl Resumption {
-    /// Lines that are busy with something else must not be held for ever. This is 2 MiB.
+    /// Shared lines may change for long without a strobe, so the steps that are held are limited to 2 MiB.
     const MOST_STEPS: usize = 65_536;
 }
 
@@ -59,6 +60,7 @@ impl<L: Listener> Engine<L> {
             stages: stages.map(|stage| (stage, Changes::default())).collect(),
             downstream: Downstream {
                 plan: plan.clone(),
+                notices: Vec::new(),
                 bus: Bus::new(plan),
                 decoder: Decoder::new(plan, listener),
                 first_time: None,
@@ -68,7 +70,13 @@ impl<L: Listener> Engine<L> {
         }
     }
 
-    /// Takes the next changes of the probed pins. Breaks once the listener has heard enough.
+    /// Adds the survey's notices, which come first in [`Decoded::notices`].
+    pub fn with_notices(mut self, notices: &[Finding]) -> Self {
+        self.downstream.notices = notices.to_vec();
+        self
+    }
+
+    /// Takes the next changes of the probed pins. Breaks once the listener wants no more.
     pub fn push(&mut self, changes: &Changes) -> Flow {
         if let Some(step) = changes.steps.first() {
             self.downstream.first_time.get_or_insert(step.time);
@@ -82,15 +90,17 @@ impl<L: Listener> Engine<L> {
         self.downstream.push(changes)
     }
 
-    /// What [`Self::finish`] would give now, while the engine goes on. `open` is the latest timestamp as it stands,
-    /// which counts only where no stage would have to take it for good.
-    pub fn so_far(&self, open: &Changes, end: Option<Instant>) -> (L, Decoded)
+    /// What [`Self::finish`] would give now, while the engine goes on. `open` is the step of a timestamp that
+    /// may get more values. It is left out if there are stages, because they cannot be copied.
+    pub fn so_far(&self, open: Option<Step>, end: Option<Instant>) -> (L, Decoded)
     where
         L: Clone,
     {
         let mut downstream = self.downstream.clone();
         if self.stages.is_empty() {
-            let _ = downstream.push(open);
+            let mut changes = Changes::default();
+            changes.steps.extend(open);
+            let _ = downstream.push(&changes);
         }
         downstream.finish(end)
     }
@@ -192,7 +202,7 @@ impl<L: Listener> Downstream<L> {
     fn finish(mut self, end: Option<Instant>) -> (L, Decoded) {
         let _ = self.resume(&mut Changes::default());
         self.decoder.finish();
-        let mut notices = Vec::new();
+        let mut notices = self.notices;
         if self.bus.unpowered_strobes > 0 {
             let strobes = counted(self.bus.unpowered_strobes, "strobe");
             notices.push(Finding::general(
@@ -230,7 +240,7 @@ impl<L: Listener> Downstream<L> {
     }
 }
 
-/// What decoding a capture comes to, besides what its listener did.
+/// The result of decoding a capture, apart from its listener.
 #[derive(Clone)]
 pub struct Decoded {
     pub plan: Plan,

@@ -1,25 +1,43 @@
-//! Takes a recording through the survey and the engine, as a session does a file.
+//! Checks a recording, which goes through the same pipeline as a file.
 
 use super::Recorder;
 use super::board::Board;
 use super::places::Places;
 use super::tape::Tape;
+use crate::capture::{Ending, Header};
 use crate::controller::{Controller, Listener, Transfer};
-use crate::engine::{Decoded, Engine};
 use crate::error::{Error, Result};
 use crate::pins::{Pin, Pins};
+use crate::pipeline::{Pipeline, Replayable, Session};
 use crate::plan::Plan;
 use crate::report::snapshot;
 use crate::settings::Settings;
-use crate::survey::{Survey, Surveyed};
-use crate::transport::{Sampler, Transport};
-use crate::verdict::{self, Report, Subject};
+use crate::transport::Transport;
+use crate::verdict::Report;
 use crate::wiring::Wiring;
 
-/// What errors call it.
+/// What errors call a recording.
 const NAME: &str = "recording";
-/// Steps that the engine is given at a time, so that they are never all in memory.
-const BATCH: usize = 8_192;
+
+struct Recording<'a> {
+    tape: &'a Tape,
+    header: Header,
+}
+
+impl Replayable for Recording<'_> {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn replay(&self, pipeline: &mut Pipeline<'_>) -> Result<Ending> {
+        let _ = self.tape.play(pipeline, |_| {});
+        Ok(Ending::Complete)
+    }
+}
 
 impl Recorder {
     /// The report and the transcript.
@@ -27,48 +45,24 @@ impl Recorder {
         let module = settings.module()?;
         let board = self.0.board();
         require_recording(&board).map_err(|error| error.in_file(NAME))?;
-        let format = format!("recorded {}", board.assumptions());
-        let header = board.tape.header(&format)?;
+        let tape = &board.tape;
+        let header = tape.header(&format!("recorded {}", board.assumptions()))?;
 
-        let mut survey = Survey::of_signals(&header, NAME, settings, &module);
-        let _ = board.tape.play(&mut survey, |_| {});
-        let (Surveyed { plan, notices, .. }, _) = survey.finish()?;
-
-        let judges = verdict::judges(&plan, &Controller::pair(&plan), settings);
-        let writers = (snapshot::recorder(&plan), Places::new(&plan));
-        let listeners = (judges, (writers, Reads::default()));
-        let (listeners, mut decoded) = decode(&board.tape, &plan, listeners);
-        let (judges, ((text, places), reads)) = listeners;
-        decoded.notices.splice(..0, notices);
+        let mut session = Session::new(Recording { tape, header }, settings, module);
+        let (mut report, (text, (places, reads))) = session.examine_with(|plan, _| {
+            (
+                snapshot::recorder(plan),
+                (Places::new(plan), Reads::default()),
+            )
+        })?;
         if reads.are_present {
-            require_answers(&board, &plan).map_err(|error| error.in_file(NAME))?;
+            require_answers(&board, &report.decoded.plan).map_err(|error| error.in_file(NAME))?;
         }
-
-        let subject = Subject {
-            path: NAME.to_owned(),
-            format,
-            map: plan.wiring.value.as_map(&header),
-        };
-        let mut report = Report::new(subject, decoded, judges, settings);
-        report.require_evidence(&header)?;
+        report.require_evidence(&session.capture.header)?;
         let transcript = snapshot::transcript(text);
         places.locate(&mut report, &transcript);
         Ok((report, transcript))
     }
-}
-
-fn decode<L: Listener>(tape: &Tape, plan: &Plan, listener: L) -> (L, Decoded) {
-    let mut engine = Engine::new(plan, listener);
-    let mut sampler = Sampler::new(&plan.wiring.value, false);
-    let _ = tape.play(&mut sampler, |sampler| {
-        if sampler.changes.steps.len() >= BATCH {
-            let _ = engine.push(&sampler.changes);
-            sampler.changes.clear();
-        }
-    });
-    let end = sampler.finish();
-    let _ = engine.push(&sampler.changes);
-    engine.finish(end)
 }
 
 fn require_recording(board: &Board) -> Result<()> {
@@ -84,7 +78,7 @@ fn require_recording(board: &Board) -> Result<()> {
     Ok(())
 }
 
-/// Refuses reads that were answered for another wiring than the one to judge by: the driver was told nonsense.
+/// Refuses a recording whose reads were answered for another wiring than the plan's: the driver got wrong answers.
 fn require_answers(board: &Board, plan: &Plan) -> Result<()> {
     let mut pins = (Pins::DATA | Pins::ADDRESS | Pin::E1.mask()).iter();
     let (is_same, help) = match plan.transport.value {

@@ -5,21 +5,21 @@ use std::ops::Range;
 use crate::controller::{Controller, Listener, Transfer};
 use crate::pins::Levels;
 use crate::plan::Plan;
-use crate::report::transcript::{Folder, Polls};
+use crate::report::transcript::{Polls, RowFolder};
 use crate::span::Excerpt;
 use crate::step::Edge;
 use crate::time::Instant;
 use crate::verdict::Report;
 
 /// Folds the traffic into the same rows as a snapshot does, and keeps the time at which each ends.
-pub struct Places(Folder<Instant>);
+pub struct Places(RowFolder<Instant>);
 
 impl Places {
     pub fn new(plan: &Plan) -> Self {
-        Self(Folder::new(plan, Polls::Omitted))
+        Self(RowFolder::new(plan, Polls::Omitted))
     }
 
-    /// An edge belongs to the first row that is not over by then. For a poll, that is the row which it holds up.
+    /// An edge belongs to the first row that is not over by then. For a poll, that is the row after it.
     pub fn locate(mut self, report: &mut Report, transcript: &str) {
         self.0.flush();
         let mut lines = line_ranges(transcript);

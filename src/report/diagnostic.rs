@@ -68,7 +68,7 @@ impl Excerpts {
         labels.sort_by_key(|(excerpt, _)| excerpt.span.offset);
         let mut blocks: Vec<Block> = Vec::new();
         // The block of each label.
-        let mut homes = Vec::new();
+        let mut block_indices = Vec::new();
         for (excerpt, _) in &labels {
             let lines = excerpt
                 .above
@@ -83,7 +83,7 @@ impl Excerpts {
             if !blocks.last_mut().is_some_and(|last| last.absorb(&block)) {
                 blocks.push(block);
             }
-            homes.push(blocks.len() - 1);
+            block_indices.push(blocks.len() - 1);
         }
         let mut excerpts = Self {
             path: path.to_owned(),
@@ -96,17 +96,17 @@ impl Excerpts {
                 .blocks
                 .push((start..excerpts.text.len(), block.first_line));
         }
-        for ((excerpt, text), home) in labels.into_iter().zip(homes) {
-            let above =
-                &blocks[home].lines[..(excerpt.span.line - blocks[home].first_line) as usize];
-            let start = excerpts.blocks[home].0.start
+        for ((excerpt, text), block_index) in labels.into_iter().zip(block_indices) {
+            let above = &blocks[block_index].lines
+                [..(excerpt.span.line - blocks[block_index].first_line) as usize];
+            let start = excerpts.blocks[block_index].0.start
                 + above.iter().map(|line| line.len() + 1).sum::<usize>()
                 + excerpt.highlight.start;
             // One token can be two edges, as when a port or an I2C byte changes several pins.
-            let twin = excerpts
+            let same_token = excerpts
                 .labels
                 .pop_if(|(label, ..)| label.offset() == start);
-            let text = twin
+            let text = same_token
                 .iter()
                 .filter_map(|(label, ..)| label.label())
                 .chain([text])

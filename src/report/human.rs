@@ -1,4 +1,4 @@
-//! The report for a person at a terminal: the glass, the cause, the other findings, what was checked, the verdict.
+//! The report for a person at a terminal: the screen, the cause, the other findings, what was checked, the verdict.
 
 use super::{Theme, diagnostic, screen, table, waveform};
 use crate::rules::{Finding, Level, Rule};
@@ -8,7 +8,7 @@ use crate::verdict::{Detail, Group, Prominence, Report, Screens};
 pub const BEYOND_A_CAPTURE: &str = "If the display is wrong, check what a capture cannot see: the contrast (V0), the supply, the backlight, and the wires beyond the probes.";
 
 pub fn report(report: &Report, detail: Detail, theme: Theme) -> String {
-    let mut text = glass(report, theme);
+    let mut text = screens(report, theme);
     text += &findings(report, &report.groups(detail), theme);
     text += if text.is_empty() { "" } else { "\n" };
     text += &facts(report, detail, theme);
@@ -22,7 +22,7 @@ pub fn report(report: &Report, detail: Detail, theme: Theme) -> String {
     text + &verdict(report, theme)
 }
 
-pub fn glass(report: &Report, theme: Theme) -> String {
+pub fn screens(report: &Report, theme: Theme) -> String {
     let Some(Screens { sent, likely }) = report.screens_for_people() else {
         return String::new();
     };

@@ -360,7 +360,7 @@ impl<'a> Found<'a> {
         }
     }
 
-    /// For a finding that is in no report yet.
+    /// Without what only the report knows: whether the finding is accepted, and the time of one that has no place.
     pub fn new(finding: &'a Finding, plan: &Plan) -> Self {
         let place = |label: &'a Label| {
             Some(Place {

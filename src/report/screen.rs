@@ -1,4 +1,4 @@
-//! The glass as text and as JSON.
+//! A screen as text and as JSON.
 
 use crate::controller::Screen;
 

@@ -7,11 +7,11 @@ use crate::text::counted;
 use crate::time::{Period, Time};
 use crate::verdict::Report;
 
-/// Why a rule is skipped that could run, but met no traffic of its kind.
+/// The reason given for a rule that could run, but met no traffic of its kind.
 const IDLE: &str = "nothing to judge";
 
 impl Report {
-    /// Headed facts about what was checked against what.
+    /// The module, the pins, the resolution and the traffic, each with a heading.
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let plan = &self.decoded.plan;
         let mut pins = self.map.clone();
@@ -67,7 +67,7 @@ impl Report {
         )
     }
 
-    /// What stands in for the tables.
+    /// One line that replaces the tables when they are not shown.
     pub fn rule_counts(&self) -> String {
         let count = |holds: fn(&Tally) -> bool| self.tallies().filter(|tally| holds(tally)).count();
         let passed = count(|tally| tally.skipped.is_none() && tally.failed + tally.unresolved == 0);
@@ -162,7 +162,7 @@ impl Report {
         })
     }
 
-    /// The last word on the capture, and what follows it. A diagnosis never leaves it at a bare PASS.
+    /// The verdict's first word, and the rest of its line. With a diagnosis, the word is never PASS.
     pub fn conclusion(&self) -> (&'static str, String) {
         let details = self.verdict_details();
         let Some(cause) = self.diagnosis().and_then(|finding| finding.cause.as_ref()) else {

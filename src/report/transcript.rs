@@ -19,7 +19,7 @@ use crate::time::{Instant, Period, divide_rounding};
 pub enum Polls {
     Each,
     Folded,
-    /// For snapshots, which leave out all that depends on the recording: stray strobes too.
+    /// For snapshots, which must not depend on the recording. Stray strobes are left out too.
     Omitted,
 }
 
@@ -49,8 +49,8 @@ struct PollRun<A> {
     attachment: A,
 }
 
-/// Each controller has its own open run, so that text sent to both in turn still reads as two strings.
-pub struct Folder<A> {
+/// Folds transfers into rows. Each controller has its own open run, so that text sent to both in turn still reads as two strings.
+pub struct RowFolder<A> {
     glass: Glass,
     mode: Polls,
     runs: [Option<Run<A>>; 2],
@@ -61,7 +61,7 @@ pub struct Folder<A> {
     pub rows: Vec<(Row, A)>,
 }
 
-impl<A> Folder<A> {
+impl<A> RowFolder<A> {
     pub fn new(plan: &Plan, mode: Polls) -> Self {
         let backlight = if plan.present.has(Pin::BACKLIGHT) {
             Level::Undefined
@@ -83,11 +83,10 @@ impl<A> Folder<A> {
         let index = transfer.controller;
         let instruction = transfer.instruction;
         // In mid-run, a stray strobe is just a transfer that the capture began in.
-        let is_accident =
-            transfer.is_stray && self.starts_from_reset && !transfer.word.is_wake_up();
+        let is_noise = transfer.is_stray && self.starts_from_reset && !transfer.word.is_wake_up();
         match instruction {
             _ if self.mode == Polls::Omitted
-                && (is_accident || instruction == Instruction::ReadStatus) => {}
+                && (is_noise || instruction == Instruction::ReadStatus) => {}
             Instruction::ReadStatus if self.mode == Polls::Folded => {
                 let (start, count) = self.polls[index]
                     .as_ref()
@@ -99,7 +98,7 @@ impl<A> Folder<A> {
                     attachment,
                 });
             }
-            Instruction::WriteData | Instruction::ReadData if !is_accident => {
+            Instruction::WriteData | Instruction::ReadData if !is_noise => {
                 self.data(transfer, state, attachment)
             }
             _ => {
@@ -299,7 +298,7 @@ pub fn timestamp(tick: Period, instant: Instant) -> String {
 
 /// Writes the transcript as text while the capture is read.
 pub struct Text<W> {
-    folder: Folder<()>,
+    folder: RowFolder<()>,
     /// `None` leaves the times out.
     tick: Option<Period>,
     names_controllers: bool,
@@ -312,7 +311,7 @@ impl<W: Write> Text<W> {
         let tick = has_times.then_some(plan.tick);
         let names_controllers = plan.present.covers(Pins::ENABLES);
         Self {
-            folder: Folder::new(plan, polls),
+            folder: RowFolder::new(plan, polls),
             tick,
             names_controllers,
             output,

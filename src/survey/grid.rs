@@ -1,4 +1,4 @@
-//! The tick and the resolution: from `--sample-rate`, the file's own word, or the grid its timestamps lie on.
+//! The tick and the resolution: from `--sample-rate`, from the file's header, or from the grid that its timestamps lie on.
 
 use crate::capture::{Clock, Header, Kind, Sampling};
 use crate::error::{Error, Result};
@@ -7,10 +7,11 @@ use crate::settings::SampleRate;
 use crate::step::Step;
 use crate::time::{Instant, Origin, Period, Resolution, Ticks, Time, gcd};
 
-/// So many timestamps lie on a wrong grid only by design, and take a millisecond to study.
+/// The grid is guessed from this many timestamps. They will not fit a wrong grid by chance, and take a millisecond to
+/// study.
 const STUDIED: usize = 2_000;
 
-/// Studies the first timestamps, and then keeps those that prove their grid too coarse.
+/// Guesses the grid from the first timestamps, and then keeps any later ones that prove it too coarse.
 #[derive(Clone)]
 pub struct Grid {
     clock: Clock,
@@ -147,7 +148,7 @@ impl Grid {
         }
     }
 
-    /// A copy that watches the steps of a whole reading.
+    /// A copy that tests the guess against the steps of a whole reading.
     pub fn for_checking(&self) -> Self {
         Self {
             latest: None,
@@ -155,14 +156,13 @@ impl Grid {
         }
     }
 
-    pub fn check(&mut self, steps: &[Step]) {
+    /// Takes the next steps. With the last of them, `end` is the capture's last time.
+    pub fn check(&mut self, steps: &[Step], end: Option<Instant>) {
         steps
             .iter()
             .for_each(|step| self.look_for_short_gap(step.time));
-    }
-
-    pub fn end_at(&mut self, time: Instant) {
-        self.latest = Some(time);
+        // This must come last, or the gap between this batch and the one before would not be measured.
+        self.latest = end.or(self.latest);
     }
 
     #[inline]
@@ -178,10 +178,9 @@ impl Grid {
         }
     }
 
-    /// The resolution as it now appears, if that is finer than `planned`.
-    pub fn finer(&self, planned: Settled<Resolution>) -> Option<Settled<Resolution>> {
-        let now = self.is_disproved.then(|| self.resolution().ok())??;
-        (now.value != planned.value).then_some(now)
+    /// The resolution as it now appears, if a short gap has disproved the first guess.
+    pub fn corrected(&self) -> Option<Settled<Resolution>> {
+        self.is_disproved.then(|| self.resolution().ok())?
     }
 }
 
@@ -209,7 +208,7 @@ fn grid(times: &[Time], rounding: Time) -> Resolution {
         return best;
     };
 
-    // Times written with many digits have often been through nanoseconds on the way.
+    // Times that are written with many digits were often rounded to nanoseconds by an earlier tool.
     for rounding in [rounding]
         .into_iter()
         .chain(Some(Time::nanos(1)).filter(|&nanosecond| nanosecond > rounding))
@@ -231,6 +230,7 @@ fn grid(times: &[Time], rounding: Time) -> Resolution {
 /// The periods from `above` up that an analyzer might have, and that `gap` is a multiple of give or take `slack`:
 /// round periods, divided crystals and round rates.
 fn periods(above: Time, gap: Time, slack: Time) -> impl Iterator<Item = Period> {
+    // The crystals of common analyzers, and those made for UART rates and audio.
     const CLOCKS: [i128; 7] = [
         48_000_000,
         120_000_000,
@@ -255,7 +255,7 @@ fn periods(above: Time, gap: Time, slack: Time) -> impl Iterator<Item = Period> 
     let divided = CLOCKS
         .into_iter()
         .flat_map(|hertz| (1..=128).map(move |divider| (Time(Time::SECOND.0 * divider), hertz)));
-    // Floating point only thins the field here, which is most of the work on a small file.
+    // Floats only drop hopeless candidates here. In integers, that would be most of the work on a small file.
     let [above, gap, slack] = [above, gap, slack].map(|time| time.0 as f64);
     let is_near = move |&(span, count): &(Time, i128)| {
         let length = span.0 as i64 as f64 / count as i64 as f64;

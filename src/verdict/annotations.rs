@@ -1,4 +1,4 @@
-//! All that is said about a capture as one flat list, which is what the CI formats print.
+//! Every finding of a capture in one flat list, which is what the CI formats print.
 
 use std::borrow::Cow;
 
@@ -11,7 +11,7 @@ use crate::step::Edge;
 pub struct Annotation<'a> {
     pub path: &'a str,
     pub finding: Cow<'a, Finding>,
-    /// The report that it is a finding of. A gate's own findings have none.
+    /// The report that holds the finding. A gate's own findings have none.
     pub report: Option<&'a Report>,
     /// For the first finding of a rule, how many it has in all.
     pub count: Option<u64>,

@@ -3,7 +3,7 @@
 use super::Report;
 use crate::rules::{Finding, Level, Rule};
 
-/// More warnings than this with their help would push the glass off a terminal's screen.
+/// More warnings than this with their help would push the display's picture out of a terminal.
 const MOST_WITH_HELP: usize = 3;
 
 /// How much a person asked to see.
@@ -25,7 +25,7 @@ pub enum Prominence {
     Full,
     /// What is wrong, and what to do.
     Short,
-    /// Only what to do. Nearly every driver has it, and it seldom matters.
+    /// Only what to do. This is for a warning that nearly every driver has, and that seldom matters.
     Aside,
     /// Only what is wrong.
     Line,
@@ -51,7 +51,7 @@ impl<'a> Group<'a> {
 }
 
 impl Report {
-    /// Whoever says how many findings to list wants to see them.
+    /// A user who gives `--max-findings` wants to see that many.
     pub fn detail(&self, is_verbose: bool) -> Detail {
         if self.policy.names_max_findings {
             Detail::Everything

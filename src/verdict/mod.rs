@@ -4,12 +4,13 @@ mod accept;
 mod annotations;
 mod baseline;
 mod causes;
-mod glass;
 mod groups;
 mod outcome;
 mod policy;
+mod screens;
 mod shows;
 
+use crate::capture::Header;
 use crate::controller::Controller;
 use crate::engine::Decoded;
 use crate::plan::Plan;
@@ -19,29 +20,25 @@ use crate::time::Time;
 pub use annotations::Annotation;
 pub use baseline::Accepted;
 use baseline::Baseline;
-use glass::Footprint;
-pub use glass::Screens;
 pub use groups::{Detail, Group, Prominence};
 pub use outcome::Snapshot;
 pub use outcome::{Outcome, Verdict};
 pub use policy::Policy;
+use screens::AddressUse;
+pub use screens::Screens;
 use shows::Shows;
 
-/// The listeners that must follow a capture for it to be given a [`Report`].
-pub type Judges = (Checker, (Shows, Footprint));
+/// The listeners that must follow a capture for it to get a [`Report`].
+pub type RuleListeners = (Checker, (Shows, AddressUse));
 
-pub fn judges(plan: &Plan, controllers: &[Controller; 2], settings: &Settings) -> Judges {
+pub fn rule_listeners(
+    plan: &Plan,
+    controllers: &[Controller; 2],
+    settings: &Settings,
+) -> RuleListeners {
     let checker = Checker::new(plan, &Policy::of(settings).quotas());
     let shows = Shows::new(plan, controllers, &settings.shows);
-    (checker, (shows, Footprint::default()))
-}
-
-/// What was checked, which the engine does not know.
-pub struct Subject {
-    pub path: String,
-    pub format: String,
-    /// The wiring, as `--map` would give it.
-    pub map: String,
+    (checker, (shows, AddressUse::default()))
 }
 
 /// The outcome of checking one capture.
@@ -54,11 +51,11 @@ pub struct Report {
     /// No module was named.
     pub has_default_module: bool,
     pub decoded: Decoded,
-    /// With every finding at its level and in its place.
+    /// Every finding has its final level, and they are in the order in which to show them.
     pub judgement: Judgement,
-    /// What is said of the capture as a whole. Those that warn are among the findings too.
+    /// Findings about the capture as a whole. Warnings and errors among them are in the judgement too.
     pub notices: Vec<Finding>,
-    footprint: Footprint,
+    addresses: AddressUse,
     /// The first finding is the diagnosis.
     has_diagnosis: bool,
     policy: Policy,
@@ -67,27 +64,33 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(subject: Subject, decoded: Decoded, judges: Judges, settings: &Settings) -> Self {
-        let (checker, (shows, footprint)) = judges;
+    pub fn new(
+        path: &str,
+        header: &Header,
+        decoded: Decoded,
+        listeners: RuleListeners,
+        settings: &Settings,
+    ) -> Self {
+        let (checker, (shows, addresses)) = listeners;
         let policy = Policy::of(settings);
         let mut judgement = checker.finish();
         shows.finish(&mut judgement);
-        let notices = take_in_notices(&mut judgement, &decoded.notices, &policy);
+        let notices = merge_notices(&mut judgement, &decoded.notices, &policy);
 
         policy.apply(&mut judgement.findings);
         policy.apply(&mut judgement.worst_findings);
         let has_diagnosis = causes::order(&mut judgement.findings, &mut judgement.worst_findings);
         policy.shorten(&mut judgement, has_diagnosis);
         Self {
-            path: subject.path,
-            format: subject.format,
-            map: subject.map,
+            path: path.to_owned(),
+            format: header.format.clone(),
+            map: decoded.plan.wiring.value.as_map(header),
             has_default_module: !settings.names_module()
                 && decoded.plan.transport.value.traits().has_strobes,
             decoded,
             judgement,
             notices,
-            footprint,
+            addresses,
             has_diagnosis,
             policy,
             baseline: None,
@@ -170,7 +173,7 @@ impl Report {
         self.failing_rules().next().is_none()
     }
 
-    /// A finding about the capture as a whole dates from its start.
+    /// A finding about the capture as a whole has the time of the capture's start.
     pub fn time_of(&self, finding: &Finding) -> Time {
         if finding.labels.is_empty() {
             return self.decoded.extent.0;
@@ -178,7 +181,7 @@ impl Report {
         self.decoded.plan.tick.at(finding.time())
     }
 
-    /// The places that findings point at, for whoever has the file to fetch their excerpts.
+    /// The places that findings point at. The owner of the file fills in their excerpts.
     pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
         self.judgement
             .all_findings_mut()
@@ -186,12 +189,8 @@ impl Report {
     }
 }
 
-/// Counts what the survey has said like any other rule. Returns all notices, whoever made them.
-fn take_in_notices(
-    judgement: &mut Judgement,
-    surveyed: &[Finding],
-    policy: &Policy,
-) -> Vec<Finding> {
+/// Counts the survey's notices like any other finding. Returns them together with the rules' notices.
+fn merge_notices(judgement: &mut Judgement, surveyed: &[Finding], policy: &Policy) -> Vec<Finding> {
     let is_notice = |finding: &mut Finding| finding.rule.family() == Family::Notice;
     let mut notices = surveyed.to_vec();
     notices.extend(judgement.findings.extract_if(.., is_notice));

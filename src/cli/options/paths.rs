@@ -12,7 +12,7 @@ pub const MATCHING: MatchOptions = MatchOptions {
 };
 
 /// The paths under `folder` that match `pattern`, sorted. The glob crate's own walk would panic at a name that is not
-/// UTF-8, or pass over it, and a trace must not go untested for its name.
+/// UTF-8, or skip it, and a trace must not go untested for its name.
 pub fn expand(folder: &Path, pattern: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = vec![folder.to_owned()];
     for component in pattern.components() {

@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 
 use crate::pins::{Level, Levels, Pin, Pins};
-use crate::session::live::Clip;
+use crate::pipeline::stream::Clip;
 use crate::step::Step;
 use crate::time::{Instant, Period, Time};
 use crate::transport::{Changes, Event, Loss};

@@ -11,7 +11,7 @@ pub fn trace(outcome: &Outcome, report: &Report, detail: Detail, theme: Theme) -
     let mut text = format!("{word} {}: {}\n", report.path, summary(outcome, report));
     let groups = outcome.groups(report, detail);
     if outcome.unexpected_rules().next().is_some() {
-        text += &human::glass(report, theme);
+        text += &human::screens(report, theme);
         text += &human::findings(report, &groups, theme);
         if report.has_acceptable_errors(&outcome.expected) {
             text += &theme.hanging("to go on:", Theme::DIM, HOW_TO_ACCEPT);

@@ -1,8 +1,8 @@
 //! What `watch` shows while a stream goes on: a line for each finding, and the view for a terminal.
 
+use crate::pipeline::stream::Status;
 use crate::report::{Theme, human, json};
 use crate::rules::{Finding, Level};
-use crate::session::live::Standing;
 use crate::text::counted;
 use crate::verdict::{Detail, Group, Report};
 
@@ -43,18 +43,18 @@ pub fn revision_as_json(message: &str) -> String {
     format!("{line}\n")
 }
 
-/// The glass, the counts, the findings and the `latest` lines of the transcript.
-pub fn view(standing: &Standing, remarks: &[String], latest: &str, theme: Theme) -> String {
-    let mut text = match standing {
-        Standing::Waiting => "waiting for the first strobe; Ctrl-C ends\n".to_owned(),
-        Standing::Blocked(obstacle) => {
+/// The screen, the counts, the findings and the `latest` lines of the transcript.
+pub fn view(status: &Status, remarks: &[String], latest: &str, theme: Theme) -> String {
+    let mut text = match status {
+        Status::Waiting => "waiting for the first strobe; Ctrl-C ends\n".to_owned(),
+        Status::Blocked(obstacle) => {
             theme.hanging("waiting:", Theme::DOUBTFUL, &obstacle.to_string())
         }
-        Standing::Judged {
+        Status::Judged {
             report,
             is_provisional,
         } => {
-            human::glass(report, theme)
+            human::screens(report, theme)
                 + &counts(report, *is_provisional, theme)
                 + &findings(report, theme)
         }

@@ -1,4 +1,4 @@
-//! The glass, dot for dot, as SVG and PNG. Both are drawn from the same rectangles.
+//! The screen, dot for dot, as SVG and PNG. Both are drawn from the same rectangles.
 
 use std::fmt::Write as _;
 use std::io::{self, Write};

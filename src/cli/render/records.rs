@@ -29,7 +29,7 @@ pub struct Records<W> {
 }
 
 impl<W: Write> Records<W> {
-    /// A nibble that has waited for this many transfers is given up on, so that memory stays flat.
+    /// After this many transfers, the others no longer wait for the nibble, so that memory stays flat.
     const MOST_HELD: usize = 50_000;
     const COLUMNS: [&str; 9] = [
         "time_ns",

@@ -1,4 +1,4 @@
-//! The bytes of a stream, with the clock and the signals that the session knows nothing of.
+//! The bytes of a stream, with the clock and the handling of Ctrl-C, which the pipeline does not have.
 
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, IsTerminal, Read};
@@ -14,7 +14,7 @@ use signal_hook::flag;
 use crate::cli::options::name_of;
 use crate::error::{Error, Result};
 
-/// Between two pauses. A line or a fault may wait for three of them, and must be out within a second.
+/// The time between two pauses. A line or a fault may wait for three of them, and must be out within a second.
 const INTERVAL: Duration = Duration::from_millis(150);
 
 /// How often a file is asked whether it has grown.
@@ -26,14 +26,14 @@ const PIECE: usize = 64 << 10;
 /// Pieces that may wait: 4 MiB, so that an analyzer at 24 MHz is not held up while a pause takes a tenth of a second.
 const LEAD: usize = 64;
 
-/// Says `WouldBlock` whenever a pause is due, and ends at Ctrl-C.
+/// Returns `WouldBlock` whenever a pause is due, and ends at Ctrl-C.
 pub struct Input {
     pieces: Receiver<io::Result<Vec<u8>>>,
     piece: Cursor<Vec<u8>>,
-    /// `None` during a pause, whose length must not count.
+    /// `None` during a pause, so that the time spent on it does not count towards the next.
     next_pause: Option<Instant>,
     interruption: Interruption,
-    /// It has no end, since it may always grow.
+    /// A file has no end, since it may always grow.
     pub is_file: bool,
 }
 
@@ -71,12 +71,12 @@ impl Input {
         };
         let interruption = Interruption::catch().map_err(unreadable)?;
         let (sender, pieces) = sync_channel(LEAD);
-        let pump = Pump {
+        let reader = Reader {
             sender,
             interruption: interruption.clone(),
         };
-        // It is never joined, since nothing can end a read that waits.
-        std::thread::spawn(move || pump.run(path, is_file));
+        // The thread is never joined, since nothing can end a blocked read.
+        std::thread::spawn(move || reader.run(path, is_file));
         Ok(Self {
             pieces,
             piece: Cursor::default(),
@@ -121,22 +121,22 @@ impl Read for Input {
     }
 }
 
-/// Does the waiting, on a thread of its own.
-struct Pump {
+/// Reads on a thread of its own, so that a read that blocks holds nothing up.
+struct Reader {
     sender: SyncSender<io::Result<Vec<u8>>>,
     interruption: Interruption,
 }
 
-impl Pump {
+impl Reader {
     /// Opening a named pipe waits for its writer, so that is done here too.
     fn run(&self, path: Option<PathBuf>, is_file: bool) {
-        let pumped = match path.map(File::open) {
+        let read = match path.map(File::open) {
             None => self.drain(&mut io::stdin()).map(drop),
             Some(Ok(file)) if is_file => self.follow(file),
             Some(Ok(mut pipe)) => self.drain(&mut pipe).map(drop),
             Some(Err(cause)) => Err(cause),
         };
-        if let Err(cause) = pumped {
+        if let Err(cause) = read {
             let _ = self.sender.send(Err(cause));
         }
     }

@@ -8,19 +8,17 @@ use super::{Format, print_aside, remark};
 use crate::capture::Flow;
 use crate::cli::output;
 use crate::cli::render::live;
-use crate::controller::{Controller, Listener, Transfer};
+use crate::controller::Listener;
 use crate::error::Result;
-use crate::pins::Levels;
+use crate::pipeline::stream::{Observer, Status};
 use crate::plan::Plan;
 use crate::report::Theme;
 use crate::rules::{Finding, Level, Rule};
-use crate::session::live::{Audience, Standing};
 use crate::settings::Settings;
-use crate::step::{Edge, Step};
 use crate::verdict::Report;
 
-/// An obstacle is mentioned once it has stood at so many pauses. Most are only a header that is half written.
-const PATIENCE: u32 = 4;
+/// An obstacle is mentioned after this many pauses. Most go away sooner, being only a half-written header.
+const PAUSES_BEFORE_MENTION: u32 = 4;
 
 pub struct Lines {
     format: Format,
@@ -76,7 +74,7 @@ impl Lines {
         }
     }
 
-    /// What is neither a transfer nor a finding stays out of a script's way.
+    /// In JSON, what is neither a transfer nor a finding goes to standard error.
     fn print_for_people(&mut self, text: &str) {
         match self.format {
             Format::Text => self.print(text),
@@ -90,7 +88,7 @@ impl Lines {
     }
 
     fn print_finding(&mut self, report: &Report, finding: &Finding) {
-        // The transfer that it is about comes first.
+        // The transfer that the finding is about is printed first.
         if !finding.labels.is_empty() {
             self.print_transcript(Transcript::take_all);
         }
@@ -167,9 +165,17 @@ impl Lines {
     }
 }
 
-impl Audience for Lines {
+impl Observer for Lines {
     fn begin(&mut self, plan: &Plan) {
         self.transcript = Some(Transcript::new(self.format, plan));
+    }
+
+    fn traffic(&mut self) -> Option<&mut dyn Listener> {
+        Some(self.transcript.as_mut()?)
+    }
+
+    fn flush(&mut self) {
+        self.print_transcript(Transcript::take);
     }
 
     fn revise(&mut self, message: &str) {
@@ -183,17 +189,17 @@ impl Audience for Lines {
         remark(message);
     }
 
-    fn look(&mut self, standing: &Standing) -> Flow {
+    fn update(&mut self, status: &Status) -> Flow {
         self.print_transcript(Transcript::take_at_pause);
-        match standing {
-            Standing::Waiting => self.blocked_pauses = 0,
-            Standing::Blocked(obstacle) => {
+        match status {
+            Status::Waiting => self.blocked_pauses = 0,
+            Status::Blocked(obstacle) => {
                 self.blocked_pauses = self.blocked_pauses.saturating_add(1);
-                if self.blocked_pauses == PATIENCE {
+                if self.blocked_pauses == PAUSES_BEFORE_MENTION {
                     remark(&format!("nothing can be judged yet: {obstacle}"));
                 }
             }
-            Standing::Judged { report, .. } => {
+            Status::Judged { report, .. } => {
                 self.blocked_pauses = 0;
                 self.announce(report);
             }
@@ -203,30 +209,5 @@ impl Audience for Lines {
         } else {
             Flow::Break(())
         }
-    }
-}
-
-impl Listener for Lines {
-    fn change(&mut self, edge: &Edge, levels: Levels) {
-        if let Some(transcript) = &mut self.transcript {
-            transcript.change(edge, levels);
-        }
-    }
-
-    fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
-        if let Some(transcript) = &mut self.transcript {
-            transcript.transfer(transfer, controllers);
-        }
-    }
-
-    fn power(&mut self, edge: &Edge, is_on: bool, controllers: &[Controller; 2]) {
-        if let Some(transcript) = &mut self.transcript {
-            transcript.power(edge, is_on, controllers);
-        }
-    }
-
-    fn pause(&mut self, _: &[Step]) -> Flow {
-        self.print_transcript(Transcript::take);
-        Flow::Continue(())
     }
 }

@@ -16,10 +16,10 @@ use super::options::{self, Shared};
 use super::output;
 use crate::capture::Source;
 use crate::error::{Error, Result};
+use crate::pipeline::Session;
+use crate::pipeline::stream::{self, Clip, Followed, Request, Until};
 use crate::report::{Theme, human};
 use crate::rules::{Finding, Rule};
-use crate::session::Session;
-use crate::session::live::{self, Clip, Followed, Request, Until};
 use crate::settings::Settings;
 use crate::text::shell_quoted;
 use crate::verdict::{Detail, Report};
@@ -29,7 +29,7 @@ use view::View;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
-    /// The glass on a terminal; in a pipe, the transcript and the findings
+    /// The screen on a terminal; in a pipe, the transcript and the findings
     Text,
     /// One JSON object for each transfer and finding. The verdict goes to standard error
     Jsonl,
@@ -61,7 +61,7 @@ pub struct Watch {
     /// Stop here, with exit code 1
     #[arg(long, value_enum, value_name = "FAULT")]
     until: Option<Stop>,
-    /// At the end, write a VCD of the stretch around the first fault, or else of the last stretch
+    /// At the end, write a VCD of the traffic around the first fault, or else of the latest traffic
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
     /// The stream is sigrok's raw samples, with so many channels in each, named from D0 [default: 8 if it looks raw]
@@ -139,11 +139,12 @@ impl Watch {
             until: self.until(),
             keeps_fault: self.save.is_some(),
             raw_channels: self.raw,
+            ..Request::default()
         };
         let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         if self.format == Format::Text && io::stdout().is_terminal() && !is_dumb {
             let view = RefCell::new(View::default());
-            return live::follow(&name, Box::new(input), settings, request, &view);
+            return stream::follow(&name, Box::new(input), settings, &request, &view);
         }
         if input.is_file {
             remark(&format!(
@@ -151,7 +152,7 @@ impl Watch {
             ));
         }
         let lines = RefCell::new(Lines::new(self.format, settings));
-        let mut followed = live::follow(&name, Box::new(input), settings, request, &lines);
+        let mut followed = stream::follow(&name, Box::new(input), settings, &request, &lines);
         let printed = lines.into_inner().finish(followed.report.as_ref());
         followed.error = followed.error.or(printed.err());
         followed
@@ -248,7 +249,7 @@ fn shows(clip: Vec<u8>, rule: Rule, settings: &Settings) -> bool {
     report.is_ok_and(|report| report.findings().iter().any(|finding| finding.rule == rule))
 }
 
-/// A writer that dies looks much like one that is done, so this is said apart from the verdict.
+/// A stream that is cut off may still pass, so this is said on standard error too, where it is not overlooked.
 fn mention_cut(report: &Report) {
     if report
         .notices

@@ -1,4 +1,4 @@
-//! The lines of `decode`, given out before the traffic that would complete them.
+//! The lines of `decode` for a stream. A line that more traffic could extend is printed after a short wait.
 
 use std::cell::RefCell;
 use std::io::{self, Write};
@@ -12,7 +12,7 @@ use crate::plan::Plan;
 use crate::report::transcript::{Polls, Text};
 use crate::step::Edge;
 
-/// Lets the lines be taken while their writer goes on.
+/// A buffer that can be emptied while its writer still holds it.
 #[derive(Clone, Default)]
 struct Written(Rc<RefCell<Vec<u8>>>);
 
@@ -84,8 +84,8 @@ impl Transcript {
         String::from_utf8_lossy(&lines).into_owned()
     }
 
-    /// Also closes a line that has waited from one pause to the next. A string that a pause only happens to fall in
-    /// stays whole.
+    /// Also closes a line that has waited from one pause to the next. So a single pause in the middle of a
+    /// string does not split it.
     pub fn take_at_pause(&mut self) -> String {
         let lines = self.take();
         match self.open_line {

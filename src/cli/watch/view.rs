@@ -13,18 +13,16 @@ use super::transcript::Transcript;
 use crate::capture::Flow;
 use crate::cli::output;
 use crate::cli::render::live;
-use crate::controller::{Controller, Listener, Transfer};
-use crate::pins::Levels;
+use crate::controller::Listener;
+use crate::pipeline::stream::{Observer, Status};
 use crate::plan::Plan;
-use crate::session::live::{Audience, Standing};
-use crate::step::{Edge, Step};
 
 /// Lines of the transcript under the findings.
 const LATEST_LINES: usize = 6;
 
 const ERASE_BELOW: &str = "\x1b[J";
 const ERASE_LINE: &str = "\x1b[2K";
-/// A line that wrapped would make the view taller than it is taken to be.
+/// A line that wrapped would make the view taller than the cursor moves back up.
 const WRAP_OFF: &str = "\x1b[?7l";
 const WRAP_ON: &str = "\x1b[?7h";
 
@@ -47,13 +45,13 @@ impl View {
             .drain(..self.latest.len().saturating_sub(LATEST_LINES));
     }
 
-    fn draw(&mut self, standing: &Standing) -> io::Result<()> {
+    fn draw(&mut self, status: &Status) -> io::Result<()> {
         let (Width(columns), Height(rows)) = terminal_size().unwrap_or((Width(80), Height(24)));
         let mut theme = output::theme();
         theme.width = theme.width.min(columns.into());
         let remarks: Vec<String> = self.revision.iter().chain(&self.remark).cloned().collect();
         let latest = self.latest.make_contiguous().join("\n");
-        let text = live::view(standing, &remarks, &latest, theme);
+        let text = live::view(status, &remarks, &latest, theme);
 
         let room = usize::from(rows).saturating_sub(1).max(1);
         let lines: Vec<&str> = text.trim_end().lines().take(room).collect();
@@ -65,14 +63,14 @@ impl View {
     }
 }
 
-/// Past `anstream`, which would strip the cursor's moves along with the colours.
+/// Bypasses `anstream`, which would strip the cursor's moves along with the colours.
 fn write(text: &str) -> io::Result<()> {
     let mut stdout = io::stdout().lock();
     stdout.write_all(text.as_bytes())?;
     stdout.flush()
 }
 
-/// The verdict takes the view's place.
+/// Erases the view, so that the verdict takes its place.
 impl Drop for View {
     fn drop(&mut self) {
         if self.is_drawn {
@@ -82,10 +80,18 @@ impl Drop for View {
     }
 }
 
-impl Audience for View {
+impl Observer for View {
     fn begin(&mut self, plan: &Plan) {
         self.transcript = Some(Transcript::new(Format::Text, plan));
         self.latest.clear();
+    }
+
+    fn traffic(&mut self) -> Option<&mut dyn Listener> {
+        Some(self.transcript.as_mut()?)
+    }
+
+    fn flush(&mut self) {
+        self.keep_latest(Transcript::take);
     }
 
     fn revise(&mut self, message: &str) {
@@ -96,36 +102,11 @@ impl Audience for View {
         self.remark = Some(message.to_owned());
     }
 
-    fn look(&mut self, standing: &Standing) -> Flow {
+    fn update(&mut self, status: &Status) -> Flow {
         self.keep_latest(Transcript::take_at_pause);
-        match self.draw(standing) {
+        match self.draw(status) {
             Ok(()) => Flow::Continue(()),
             Err(_) => Flow::Break(()),
         }
-    }
-}
-
-impl Listener for View {
-    fn change(&mut self, edge: &Edge, levels: Levels) {
-        if let Some(transcript) = &mut self.transcript {
-            transcript.change(edge, levels);
-        }
-    }
-
-    fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
-        if let Some(transcript) = &mut self.transcript {
-            transcript.transfer(transfer, controllers);
-        }
-    }
-
-    fn power(&mut self, edge: &Edge, is_on: bool, controllers: &[Controller; 2]) {
-        if let Some(transcript) = &mut self.transcript {
-            transcript.power(edge, is_on, controllers);
-        }
-    }
-
-    fn pause(&mut self, _: &[Step]) -> Flow {
-        self.keep_latest(Transcript::take);
-        Flow::Continue(())
     }
 }

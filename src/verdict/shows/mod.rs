@@ -164,3 +164,19 @@ impl Listener for Shows {
         }
     }
 }
+
+/// A stream copies its listeners for a verdict so far. Later traffic may still show a text, so a copy looks for none.
+impl Clone for Shows {
+    fn clone(&self) -> Self {
+        Self {
+            glass: self.glass.clone(),
+            tracker: self.tracker.clone(),
+            found: 0,
+            missing: Vec::new(),
+            unread: None,
+            writes: Default::default(),
+            traffic: Traffic::default(),
+            ..*self
+        }
+    }
+}

@@ -1,11 +1,11 @@
-//! The transcript beside the glass, and the data that `page.js` draws from.
+//! The transcript beside the screen, and the data that `page.js` draws from.
 
 use std::collections::HashMap;
 use std::fmt::Write as _;
 
 use serde::Serialize;
 
-use super::gallery::{FIRST_ROWS, Kept, LAST_ROWS, Transcript};
+use super::kept_rows::{FIRST_ROWS, Kept, LAST_ROWS, Transcript};
 use super::{diagram, escape};
 use crate::cli::render::picture::{cell_dots, palette};
 use crate::controller::Screen;
@@ -15,7 +15,7 @@ use crate::rules::Finding;
 use crate::text::counted;
 use crate::verdict::Report;
 
-/// Numbers each distinct string, since most cells and glass rows recur.
+/// Numbers each distinct string, since most cells and screen rows recur.
 #[derive(Default, Serialize)]
 #[serde(transparent)]
 struct Table {

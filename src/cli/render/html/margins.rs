@@ -72,7 +72,7 @@ pub fn section(report: &Report) -> String {
     html + "</dl>\n</section>\n"
 }
 
-/// Right is always the good side, for a maximum too.
+/// A bar to the right always means that the limit is met, for a maximum too.
 fn bar(worst: &Measurement, uncertainty: Time) -> String {
     let place = |value: Time| {
         let ratio = value.as_nanos().max(1e-3) / worst.limit.as_nanos().max(1.0);

@@ -3,13 +3,13 @@
 
 mod diagram;
 mod explorer;
-mod gallery;
+mod kept_rows;
 mod margins;
 
 use std::borrow::Cow;
 use std::fmt::Write as _;
 
-pub use gallery::Gallery;
+pub use kept_rows::RowCollector;
 
 use super::picture::Picture;
 use crate::controller::Screen;
@@ -43,8 +43,8 @@ fn is_remark(finding: &Finding) -> bool {
     finding.level == Level::Note && finding.labels.is_empty()
 }
 
-pub fn page(report: &Report, findings: &[&Finding], gallery: Gallery) -> String {
-    let transcript = gallery.finish();
+pub fn page(report: &Report, findings: &[&Finding], collector: RowCollector) -> String {
+    let transcript = collector.finish();
     let mut page = format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -81,7 +81,7 @@ pub fn page(report: &Report, findings: &[&Finding], gallery: Gallery) -> String 
     )
 }
 
-/// The verdict, the glass and the diagnosis.
+/// The verdict, the screen and the diagnosis.
 fn header(report: &Report) -> String {
     let (word, details) = report.conclusion();
     let class = if report.passes() && report.diagnosis().is_none() {
@@ -140,7 +140,7 @@ fn finding(
     finding: &Finding,
     index: usize,
     is_first: bool,
-    transcript: &gallery::Transcript,
+    transcript: &kept_rows::Transcript,
 ) -> String {
     let plan = &report.decoded.plan;
     let level = finding.level;

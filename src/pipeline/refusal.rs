@@ -1,20 +1,11 @@
 //! Captures that can be read, but not judged.
 
-use super::Session;
 use crate::capture::Header;
 use crate::engine::Decoded;
 use crate::error::{Error, Result};
 use crate::pins::Pin;
 use crate::rules::{BlindSpot, Rule};
 use crate::verdict::Report;
-
-impl Session {
-    /// Refuses a capture in which nothing reaches a controller.
-    pub fn require_strobes(&self, decoded: &Decoded, count: u64) -> Result<()> {
-        require_strobes(decoded, count, &self.capture.header)
-            .map_err(|error| error.in_file(&self.capture.source.name))
-    }
-}
 
 impl Report {
     /// Refuses a verdict that would rest on nothing, or on what the capture has lost.
@@ -30,7 +21,8 @@ impl Report {
     }
 }
 
-fn require_strobes(decoded: &Decoded, count: u64, header: &Header) -> Result<()> {
+/// Refuses a capture in which nothing reaches a controller. `count` is the number of strobes that matter.
+pub fn require_strobes(decoded: &Decoded, count: u64, header: &Header) -> Result<()> {
     if count > 0 {
         return Ok(());
     }
@@ -81,9 +73,9 @@ fn require_strobes(decoded: &Decoded, count: u64, header: &Header) -> Result<()>
     Err(error)
 }
 
-/// Refuses a file in which time stands still during so many pulses that what is left means nothing.
+/// Refuses a file in which so many pulses of E have no width that the other strobes mean nothing.
 fn require_time(decoded: &Decoded) -> Result<()> {
-    // One such pulse is a glitch, and `lost-strobe`. A tenth of them is a way of writing the file.
+    // A few such pulses are glitches, which `lost-strobe` reports. If a tenth are, the file's writer is at fault.
     if decoded.strobes_of_no_width < 3 || decoded.strobes_of_no_width * 10 < decoded.strobes {
         return Ok(());
     }

@@ -1,4 +1,4 @@
-//! Streams that arrive in random pieces, with a pause after each.
+//! A file, a stream in random pieces and the recorder all give one result, whatever the size of a batch.
 
 use std::cell::RefCell;
 use std::collections::{BTreeSet, VecDeque};
@@ -9,14 +9,14 @@ use fastrand::Rng;
 use serde_json::Value;
 use tracegen::{Backpack, Firmware, MS, US, catalogue};
 
-use super::{Audience, Followed, Request, Standing, Until, follow};
+use super::Session;
+use super::stream::{Followed, Observer, Request, Status, Until, follow};
 use crate::capture::{Flow, Source};
 use crate::controller::{Controller, Listener, Transfer};
 use crate::error::Result;
 use crate::plan::Plan;
 use crate::report::json;
 use crate::rules::Rule;
-use crate::session::Session;
 use crate::settings::Settings;
 use crate::time::Instant;
 use crate::verdict::{Outcome, Report};
@@ -73,8 +73,14 @@ impl Listener for Notes {
     }
 }
 
-impl Audience for Notes {
+impl Observer for Notes {
     fn begin(&mut self, _: &Plan) {}
+
+    fn traffic(&mut self) -> Option<&mut dyn Listener> {
+        Some(self)
+    }
+
+    fn flush(&mut self) {}
 
     fn revise(&mut self, _: &str) {
         self.transfers.clear();
@@ -84,9 +90,9 @@ impl Audience for Notes {
         self.remarks.push(message.to_owned());
     }
 
-    fn look(&mut self, standing: &Standing) -> Flow {
+    fn update(&mut self, status: &Status) -> Flow {
         self.shown = self.transfers.len();
-        if let Standing::Judged { report, .. } = standing {
+        if let Status::Judged { report, .. } = status {
             self.rules
                 .extend(report.findings().iter().map(|finding| finding.rule));
         }
@@ -101,24 +107,150 @@ fn settings() -> Settings {
 }
 
 fn watch(pieces: Pieces, until: Option<Until>) -> (Followed, Notes) {
-    let notes = RefCell::new(Notes::default());
     let request = Request {
         until,
         ..Request::default()
     };
+    watch_with(pieces, &request)
+}
+
+fn watch_with(pieces: Pieces, request: &Request) -> (Followed, Notes) {
+    let notes = RefCell::new(Notes::default());
     let followed = follow("stream", Box::new(pieces), &settings(), request, &notes);
     (followed, notes.into_inner())
 }
 
-fn check(bytes: &[u8]) -> Result<(Report, Notes)> {
-    let source = Source::in_memory("stream", bytes.to_vec());
-    Session::open(source, &settings())?.check_with(|_, _| Notes::default())
+fn open(bytes: &[u8]) -> Result<Session> {
+    Session::open(Source::in_memory("stream", bytes.to_vec()), &settings())
 }
 
-/// All of `check --format json` but the places in the file.
+fn check(bytes: &[u8]) -> Result<(Report, Notes)> {
+    open(bytes)?.check_with(|_, _| Notes::default())
+}
+
+/// All of `check --format json` but the file's name and format, and the places in it.
 fn verdict(mut report: Report) -> Value {
     report.labels_mut().for_each(|label| label.excerpt = None);
+    report.format.clear();
     serde_json::from_str(&json::document(&[Outcome::new("", Ok(report))], &[])).unwrap()
+}
+
+/// The verdicts of a file and of a stream in random pieces, each with a random batch size.
+fn verdicts(text: &str, random: &mut Rng) -> [Option<Value>; 2] {
+    let mut batch_size = || 1 << random.u32(..15);
+    let mut session = open(text.as_bytes()).unwrap();
+    session.batch_size = batch_size();
+    let request = Request {
+        batch_size: batch_size().max(16),
+        ..Request::default()
+    };
+    let places = (0..4).map(|_| random.usize(..text.len())).collect();
+    let (followed, _) = watch_with(Pieces::cut(text.as_bytes(), places), &request);
+    [session.check().ok(), followed.report].map(|report| report.map(verdict))
+}
+
+/// Has a driver set the recorder's pins as in `trace`.
+#[cfg(feature = "embedded-hal")]
+fn recorded(trace: &tracegen::Trace) -> crate::Recorder {
+    use embedded_hal::{delay::DelayNs, digital::OutputPin};
+    let recorder = crate::Recorder::new().pin_time(std::time::Duration::ZERO);
+    let mut pins: Vec<_> = trace.names.iter().map(|name| recorder.pin(name)).collect();
+    let mut now = 0;
+    for (time, levels) in trace.rows() {
+        recorder.delay().delay_ns((time - now) as u32);
+        now = time;
+        for (pin, level) in pins.iter_mut().zip(levels) {
+            pin.set_state((level == '1').into()).unwrap();
+        }
+    }
+    recorder
+}
+
+/// Firmware of any length, with a random fault or none. The long ones outlast the survey.
+fn random_firmware(random: &mut Rng) -> Firmware {
+    let lines = if random.u8(..4) == 0 { 300 } else { 6 };
+    let mut lcd = counting(random.usize(1..lines));
+    match random.u8(..5) {
+        0 => lcd.once(|shape| shape.pulse = random.i64(20..400)),
+        1 => lcd.command(0x01).after(random.i64(40 * US..1_400 * US)),
+        2 => lcd.nibble(random.u8(..16)),
+        3 => lcd.text("20°C"),
+        _ => &mut lcd,
+    };
+    lcd.command(0xC0).text("The last line");
+    lcd
+}
+
+#[test]
+#[cfg(feature = "embedded-hal")]
+fn the_result_depends_neither_on_the_caller_nor_on_the_batch_size() {
+    let seeds = std::env::var("LCDTRACE_SEEDS").map_or(30, |count| count.parse().unwrap());
+    let (mut failures, mut diagnoses, mut sampled_verdicts) = (0, 0, 0);
+    for seed in 0..seeds {
+        let mut random = Rng::with_seed(seed);
+        let trace = random_firmware(&mut random).trace();
+        let recorder = recorded(&trace);
+        let report = recorder.check(&settings()).unwrap().0;
+        failures += u64::from(!report.passes());
+        diagnoses += u64::from(report.diagnosis().is_some());
+        let mut vcd = Vec::new();
+        recorder.write_vcd(&mut vcd).unwrap();
+        let [file, stream] = verdicts(str::from_utf8(&vcd).unwrap(), &mut random);
+        assert_eq!(file, Some(verdict(report)), "seed {seed}");
+        assert_eq!(file, stream, "seed {seed}");
+
+        // This file states no sample rate, so the resolution is a guess.
+        let csv = trace
+            .sampled(random.i64(4..100) * 1_000_000, 0)
+            .saleae_csv();
+        let [file, stream] = verdicts(&csv, &mut random);
+        assert_eq!(file, stream, "seed {seed}");
+        sampled_verdicts += u64::from(file.is_some());
+    }
+    println!("of {seeds}: {failures} fail, {diagnoses} diagnosed, {sampled_verdicts} sampled");
+    assert!(failures * 5 >= seeds && diagnoses * 5 >= seeds && sampled_verdicts * 10 >= seeds * 9);
+}
+
+/// Until one pulse of 100 ns, every timestamp is a whole microsecond.
+#[test]
+fn a_pulse_that_disproves_the_grid_is_found_wherever_a_batch_ends() {
+    let mut text = "$timescale 1ns $end\n$var wire 1 e E $end\n$var wire 1 r RS $end\n\
+        $var wire 8 d DB $end\n$enddefinitions $end\n#0 0e 1r b1000001 d\n"
+        .to_owned();
+    const PULSES: usize = 1_600;
+    for pulse in 1..=PULSES {
+        let fall = pulse * 71_000;
+        let width = if pulse == PULSES - 1 { 100 } else { 1_000 };
+        text += &format!("#{} 1e\n#{fall} 0e\n", fall - width);
+    }
+    text += &format!("#{}\n", (PULSES + 1) * 71_000);
+    let (report, _) = check(text.as_bytes()).unwrap();
+    assert_eq!(report.judgement.tally(Rule::EPulseWidth).failed, 1);
+    let expected = verdict(report);
+    for batch_size in 2 * PULSES - 8..2 * PULSES {
+        let request = Request {
+            batch_size,
+            ..Request::default()
+        };
+        let (followed, _) = watch_with(Pieces(VecDeque::from([text.clone().into()])), &request);
+        assert_eq!(verdict(followed.report.unwrap()), expected, "{batch_size}");
+    }
+}
+
+#[test]
+fn a_pause_within_a_timestamp_changes_nothing() {
+    let mut text = counting(400).trace().vcd();
+    let id = text.lines().find(|line| line.contains(" E ")).unwrap();
+    let enable = id.split(' ').nth(3).unwrap().to_owned();
+    text += &format!("#9000000000\n1{enable}\n0{enable}\n#9000001000\n");
+    let line_ends = text.rmatch_indices('\n').map(|(place, _)| place + 1);
+    let (followed, _) = watch(
+        Pieces::cut(text.as_bytes(), line_ends.take(60).collect()),
+        None,
+    );
+    let (report, _) = check(text.as_bytes()).unwrap();
+    assert_eq!(report.judgement.tally(Rule::LostStrobe).failed, 1);
+    assert_eq!(verdict(followed.report.unwrap()), verdict(report));
 }
 
 fn counting(lines: usize) -> Firmware {
@@ -165,12 +297,12 @@ fn a_stream_in_random_pieces_comes_to_what_check_does() {
         let bytes = &text.as_bytes()[..length];
         let places = (0..6).map(|_| random.usize(..length)).collect();
         let (followed, notes) = watch(Pieces::cut(bytes, places), None);
-        let Ok((report, heard)) = check(bytes) else {
+        let Ok((report, expected)) = check(bytes) else {
             assert!(followed.error.is_some(), "{name}, seed {seed}");
             continue;
         };
         assert!(followed.error.is_none(), "{name}: {:?}", followed.error);
-        assert_eq!(notes.transfers, heard.transfers, "{name}, seed {seed}");
+        assert_eq!(notes.transfers, expected.transfers, "{name}, seed {seed}");
         assert_eq!(
             verdict(followed.report.unwrap()),
             verdict(report),
@@ -200,7 +332,7 @@ fn legal_traffic_has_no_finding_wherever_it_pauses() {
 }
 
 #[test]
-fn the_last_transfer_before_a_silence_is_told() {
+fn the_last_transfer_before_a_silence_is_shown() {
     for lines in [1, 400] {
         let trace = counting(lines).trace();
         let carriers = tracegen::serial_carriers();
@@ -216,8 +348,8 @@ fn the_last_transfer_before_a_silence_is_told() {
                 text
             };
             let (_, notes) = watch(Pieces::cut(text.as_bytes(), Vec::new()), None);
-            let (_, heard) = check(text.as_bytes()).unwrap();
-            assert_eq!(notes.shown, heard.transfers.len());
+            let (_, expected) = check(text.as_bytes()).unwrap();
+            assert_eq!(notes.shown, expected.transfers.len());
         }
     }
 }
@@ -234,7 +366,7 @@ fn an_opening_that_is_too_long_to_keep_loses_no_traffic() {
     let text = lcd.trace().vcd();
     let (followed, notes) = watch(Pieces::cut(text.as_bytes(), Vec::new()), None);
     assert!(notes.remarks[0].contains("longer than can be kept"));
-    let (report, heard) = check(text.as_bytes()).unwrap();
-    assert_eq!(notes.transfers, heard.transfers);
+    let (report, expected) = check(text.as_bytes()).unwrap();
+    assert_eq!(notes.transfers, expected.transfers);
     assert_eq!(verdict(followed.report.unwrap()), verdict(report));
 }

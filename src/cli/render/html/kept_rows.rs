@@ -7,7 +7,7 @@ use crate::controller::{Controller, Listener, Screen, Transfer};
 use crate::datasheet::Glass;
 use crate::pins::Levels;
 use crate::plan::Plan;
-use crate::report::transcript::{Folder, Polls, Row};
+use crate::report::transcript::{Polls, Row, RowFolder};
 use crate::rules::{Finding, Waveform};
 use crate::step::{Edge, Step};
 use crate::time::Instant;
@@ -48,7 +48,7 @@ impl Ring {
     }
 }
 
-/// Plain copies, since most rows are dropped and only the kept ones are worth drawing.
+/// The state at the end of a row. It is only copied here, and drawn later if the row is kept.
 #[derive(Clone)]
 struct Moment {
     controllers: [Controller; 2],
@@ -91,8 +91,8 @@ impl Transcript {
     }
 }
 
-pub struct Gallery {
-    folder: Folder<Box<Moment>>,
+pub struct RowCollector {
+    folder: RowFolder<Box<Moment>>,
     glass: Glass,
     now: Moment,
     /// The times of the findings still to come, latest first.
@@ -103,7 +103,7 @@ pub struct Gallery {
     kept: Transcript,
 }
 
-impl Gallery {
+impl RowCollector {
     pub fn new(plan: &Plan, controllers: &[Controller; 2], findings: &[&Finding]) -> Self {
         let mut findings: Vec<Instant> = findings
             .iter()
@@ -111,7 +111,7 @@ impl Gallery {
             .collect();
         findings.sort_by_key(|&time| std::cmp::Reverse(time));
         Self {
-            folder: Folder::new(plan, Polls::Folded),
+            folder: RowFolder::new(plan, Polls::Folded),
             glass: plan.glass.clone(),
             now: Moment {
                 controllers: controllers.clone(),
@@ -165,7 +165,7 @@ impl Gallery {
     }
 }
 
-impl Listener for Gallery {
+impl Listener for RowCollector {
     fn step(&mut self, step: &Step) {
         self.now.steps.push(step);
     }

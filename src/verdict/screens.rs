@@ -1,4 +1,4 @@
-//! The glass to show with a verdict: as sent, as it likely looks, and at the size that the traffic suggests.
+//! The screens to show with a verdict: as sent, as it likely looks, and at the size that the traffic suggests.
 
 use super::Report;
 use crate::controller::{Controller, Counter, Instruction, Listener, Screen, Transfer};
@@ -6,14 +6,14 @@ use crate::datasheet::{Glass, Layout};
 
 /// Where in DDRAM the firmware writes. Each set has a bit for each address.
 #[derive(Clone, Default)]
-pub struct Footprint {
+pub struct AddressUse {
     written: u128,
-    /// Those that the firmware moves to.
+    /// The addresses that a Set DDRAM address names.
     targets: u128,
     has_shifted: bool,
 }
 
-impl Listener for Footprint {
+impl Listener for AddressUse {
     #[inline]
     fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
         match (transfer.instruction, transfer.counter) {
@@ -27,8 +27,8 @@ impl Listener for Footprint {
     }
 }
 
-impl Footprint {
-    /// The smallest common glass that shows all that is written. A display that scrolls gives no hint.
+impl AddressUse {
+    /// The smallest common size that shows all that is written. A display that scrolls gives no hint.
     fn suggested_size(&self, is_two_line: bool) -> Option<Layout> {
         if self.written == 0 || self.has_shifted {
             return None;
@@ -56,7 +56,7 @@ impl Footprint {
     }
 }
 
-/// The glass at the end of a capture.
+/// The screen at the end of a capture.
 pub struct Screens {
     pub sent: Screen,
     /// Without the writes that a busy controller would miss, if that makes a difference.
@@ -70,11 +70,11 @@ impl Report {
         if glass.size_is_known || glass.layout.controllers() > 1 {
             return None;
         }
-        self.footprint
+        self.addresses
             .suggested_size(self.decoded.controllers[0].state.is_two_line())
     }
 
-    /// On the plan's glass, for scripts. `None` if nothing was decoded.
+    /// At the plan's size, for scripts. `None` if nothing was decoded.
     pub fn screens(&self) -> Option<Screens> {
         self.screens_on(&self.decoded.plan.glass)
     }
