@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Result};
 use crate::span::Excerpt;
-use crate::text::{decode_document, from_full_width, half_width, suggestion};
+use crate::text::{ascii_form, decode_document, suggestion, to_ascii};
 
 /// Far more than any settings need. It stops a capture that was named by mistake from being read into memory.
 const LARGEST_FILE: u64 = 4 << 20;
@@ -100,11 +100,7 @@ fn without_paste_damage(text: &str) -> String {
             mended.extend([quote, content, quote]);
             length
         } else {
-            mended.push(if first == '\u{A0}' {
-                ' '
-            } else {
-                half_width(first)
-            });
+            mended.push(ascii_form(first));
             first.len_utf8()
         };
         rest = &rest[length..];
@@ -234,7 +230,7 @@ impl<'a> Entry<'a> {
     /// Parses the value's text. If that fails and the text is in full-width characters, it is parsed again as ASCII.
     pub fn parsed<T>(&self, mut parse: impl FnMut(&str) -> Result<T, String>) -> Result<T> {
         let text = self.text()?;
-        let parsed = parse(&text).or_else(|message| parse(&from_full_width(&text).ok_or(message)?));
+        let parsed = parse(&text).or_else(|message| parse(&to_ascii(&text).ok_or(message)?));
         parsed.map_err(|message| self.error(message))
     }
 

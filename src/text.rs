@@ -42,21 +42,24 @@ pub fn decode_document(bytes: &[u8]) -> String {
         .replace('\r', "\n")
 }
 
-/// The ASCII character for a full-width one, such as `１`, which Chinese and Japanese keyboards type by default.
-pub fn half_width(character: char) -> char {
+/// The ASCII character that means the same, or else `character` itself.
+///
+/// Chinese and Japanese keyboards type full-width characters such as `１`. Web pages have no-break spaces, and
+/// spreadsheets put them between thousands.
+pub fn ascii_form(character: char) -> char {
     // Unicode has the full-width forms in the order of ASCII.
     const DISTANCE: u32 = '！' as u32 - '!' as u32;
     match character {
         '！'..='～' => char::from((character as u32 - DISTANCE) as u8),
-        '\u{3000}' => ' ',
+        '\u{A0}' | '\u{202F}' | '\u{3000}' => ' ',
         _ => character,
     }
 }
 
-/// The same text in ASCII, if full-width characters are all that keep it from being ASCII.
-pub fn from_full_width(text: &str) -> Option<String> {
-    let is_convertible = !text.is_ascii() && text.chars().all(|c| half_width(c).is_ascii());
-    is_convertible.then(|| text.chars().map(half_width).collect())
+/// The same text in ASCII, if it is not ASCII yet and each character has an [`ascii_form`].
+pub fn to_ascii(text: &str) -> Option<String> {
+    let is_convertible = !text.is_ascii() && text.chars().all(|c| ascii_form(c).is_ascii());
+    is_convertible.then(|| text.chars().map(ascii_form).collect())
 }
 
 /// Replaces whatever could move a terminal's cursor, start a new line or reorder the text around it.

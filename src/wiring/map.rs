@@ -7,7 +7,7 @@ use crate::capture::{Header, Kind, Signal};
 use crate::error::{Error, Result};
 use crate::literal;
 use crate::pins::{Pin, Pins};
-use crate::text::{from_full_width, listed, nearest, suggestion};
+use crate::text::{listed, nearest, suggestion, to_ascii};
 
 /// Signals compared with a mistyped name. A dump may have a million, and comparing all would take seconds.
 const MOST_COMPARED: usize = 100_000;
@@ -273,7 +273,7 @@ fn groups_named(header: &Header, name: &str) -> Vec<Vec<usize>> {
         .find(|test| possible.iter().any(|(_, path)| test(path)))
     else {
         // A table's full-width names are read as ASCII.
-        return from_full_width(name).map_or_else(Vec::new, |ascii| groups_named(header, &ascii));
+        return to_ascii(name).map_or_else(Vec::new, |ascii| groups_named(header, &ascii));
     };
 
     let mut groups: BTreeMap<(&str, Option<usize>), Vec<usize>> = BTreeMap::new();

@@ -68,6 +68,8 @@ pub fn number(cell: &[u8], mark: u8) -> Option<Decimal> {
     let (sign, unsigned) = match cell {
         // E2 88 92 is the Unicode minus sign.
         [b'-', rest @ ..] | [0xE2, 0x88, 0x92, rest @ ..] => (-1, rest),
+        // A spreadsheet's number format may put a negative number in brackets.
+        [b'(', rest @ .., b')'] => (-1, rest),
         [b'+', rest @ ..] | rest => (1, rest),
     };
     let mut digits = 0_i128;
@@ -125,8 +127,10 @@ fn split_unit(cell: &[u8]) -> (&[u8], String) {
     (&cell[..end], unit)
 }
 
+/// The number in a cell, without its unit or the brackets of a negative one.
 pub fn without_unit(cell: &str) -> &str {
-    cell.trim_end_matches(|letter: char| !letter.is_ascii_digit())
+    cell.trim_start_matches('(')
+        .trim_end_matches(|letter: char| !letter.is_ascii_digit())
 }
 
 pub fn has_time_unit(cell: &str) -> bool {
@@ -212,7 +216,8 @@ pub fn starts_comment(cell: &[u8], is_alone: bool) -> bool {
         }
         // Three backticks surround a table that was copied from Markdown.
         [b'#' | b';', ..] | [b'`', b'`', b'`', ..] => true,
-        _ => sigrok_cli::is_added_line(cell),
+        // A spreadsheet may add a row of totals to a table.
+        _ => cell.eq_ignore_ascii_case(b"total") || sigrok_cli::is_added_line(cell),
     }
 }
 

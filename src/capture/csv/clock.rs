@@ -191,7 +191,7 @@ impl TimeColumn<'_> {
             Some(period)
                 if self.heading.dialect == Dialect::Sigrok && numbers.iter().all(is_whole) =>
             {
-                self.sigrok(period, mark, &numbers)
+                Ok(self.sigrok(period, mark, &numbers))
             }
             _ => self.numbers(mark, &numbers),
         }
@@ -264,15 +264,7 @@ impl TimeColumn<'_> {
     }
 
     /// sigrok counts in the coarsest of s, ms, µs, ns and ps that is no longer than a sample.
-    fn sigrok(&self, period: Period, mark: u8, numbers: &[Decimal]) -> Result<Axis> {
-        // A number that a spreadsheet rewrote may have lost digits, and there is no way to tell.
-        let has_exponents = self
-            .cells()
-            .any(|text| text.contains(['e', 'E']) && cell::is_number(text));
-        if mark != b'.' || has_exponents {
-            let error = rounded_error("sigrok's whole-number times have been rewritten");
-            return Err(error.at(self.heading.offset, 1));
-        }
+    fn sigrok(&self, period: Period, mark: u8, numbers: &[Decimal]) -> Axis {
         let mut units = (0..5).map(|thousands| Time(Time::SECOND.0 / 1000_i128.pow(thousands)));
         let unit = units
             .find(|&unit| unit <= period.length())
@@ -286,16 +278,18 @@ impl TimeColumn<'_> {
         let timing = if written.first() != Some(&0) && written.iter().all(|time| time % step == 0) {
             Timing::Multiples {
                 column,
+                mark,
                 step: step as i64,
             }
         } else {
             Timing::Truncated {
                 column,
+                mark,
                 unit,
                 period,
             }
         };
-        Ok(Axis::counting(timing, Some(period)))
+        Axis::counting(timing, Some(period))
     }
 }
 

@@ -41,6 +41,7 @@ impl Notation {
                 mark,
                 power: power.clamp(0, PICOSECONDS) as usize,
             },
+            Timing::Multiples { mark, .. } => Self { mark, power: 0 },
             _ => Self {
                 mark: b'.',
                 power: 0,

@@ -4,7 +4,7 @@ use super::cell;
 use crate::capture::window::Window;
 use crate::capture::{BYTE_ORDER_MARK, limits, sigrok_cli};
 use crate::error::{Error, Result};
-use crate::text::{decode, from_full_width};
+use crate::text::{decode, to_ascii};
 
 /// Enough for the longest preamble of an instrument, and a few hundred rows after it.
 const PREVIEW_BYTES: usize = 64 << 10;
@@ -124,7 +124,7 @@ fn split(text: &[u8], delimiter: u8) -> Result<Vec<Row>> {
         let cells = record
             .iter()
             .map(|cell| decode(cell::trimmed(cell)))
-            .map(|text| from_full_width(&text).unwrap_or_else(|| text.into_owned()))
+            .map(|text| to_ascii(&text).unwrap_or_else(|| text.into_owned()))
             .collect();
         rows.push(Row { offset, cells });
     }

@@ -6,7 +6,7 @@ use super::cell;
 use crate::capture::limits;
 use crate::capture::window::Window;
 use crate::error::{Error, Result};
-use crate::text::{decode, from_full_width};
+use crate::text::{decode, to_ascii};
 
 /// The row that was split last.
 pub struct Record {
@@ -70,7 +70,7 @@ impl Record {
             ReadRecordResult::Record => {
                 self.count = count;
                 if !self.bytes[..written].is_ascii() {
-                    self.replace_full_width();
+                    self.convert_to_ascii();
                 }
                 // The parser stops at the first byte of a CRLF.
                 let ends_in_crlf = text[length - 1..].starts_with(b"\r\n");
@@ -86,19 +86,22 @@ impl Record {
         }
     }
 
-    /// Rewrites the cells that were typed in full-width characters. They become shorter, so this works in place.
+    /// Rewrites each cell that has an ASCII form. That form is never longer, so this works in place.
     #[cold]
-    fn replace_full_width(&mut self) {
+    fn convert_to_ascii(&mut self) {
         let mut start = 0;
         let mut length = 0;
         for end in &mut self.ends[..self.count] {
-            let cell = &self.bytes[start..*end];
-            let ascii = from_full_width(&decode(cell::trimmed(cell)));
-            let cell = ascii.map_or_else(|| cell.to_vec(), String::into_bytes);
-            self.bytes[length..][..cell.len()].copy_from_slice(&cell);
+            let place = start..*end;
             start = *end;
-            length += cell.len();
-            *end = length;
+            if let Some(ascii) = to_ascii(&decode(cell::trimmed(&self.bytes[place.clone()]))) {
+                *end = length + ascii.len();
+                self.bytes[length..*end].copy_from_slice(ascii.as_bytes());
+            } else {
+                *end = length + place.len();
+                self.bytes.copy_within(place, length);
+            }
+            length = *end;
         }
     }
 

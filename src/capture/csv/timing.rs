@@ -17,10 +17,11 @@ pub enum Timing {
     /// Each cell names its own unit, as in Ikalogic's `4.860 530 ms`.
     WithUnit { column: usize, mark: u8 },
     /// sigrok 0.5.2 writes (sample + 1) times a truncated period, which makes 24 MHz come out 1.6% short.
-    Multiples { column: usize, step: i64 },
+    Multiples { column: usize, mark: u8, step: i64 },
     /// Later versions of sigrok truncate each time instead. `unit` is what the column counts in.
     Truncated {
         column: usize,
+        mark: u8,
         unit: Time,
         period: Period,
     },
@@ -64,9 +65,13 @@ impl Timing {
                     .shifted(PICOSECONDS)
                     .ok_or_else(out_of_range_error)?
             }
-            Self::Multiples { step, .. } => (whole_number()? / i128::from(step)).saturating_sub(1),
-            Self::Truncated { unit, period, .. } => {
-                let written = unit.scaled(whole_number()?, 1);
+            Self::Multiples { mark, step, .. } => {
+                (sigrok_time(text, mark, step)? / i128::from(step)).saturating_sub(1)
+            }
+            Self::Truncated {
+                mark, unit, period, ..
+            } => {
+                let written = unit.scaled(sigrok_time(text, mark, 1)?, 1);
                 let nearest = period.nearest_count(written);
                 let sample = nearest.saturating_add((period.times(nearest) < written).into());
                 // sigrok multiplies in floating point, so 249 may come out as 248.99 and repeat the time above.
@@ -88,6 +93,23 @@ impl Timing {
             } => picoseconds(start + step.scaled(row.into(), 1)),
         })
     }
+}
+
+/// Reads one of sigrok's times, which are whole multiples of `step`.
+///
+/// A spreadsheet may rewrite one as `4.92E+07`. That is accepted only if the step shows that no digits were lost.
+fn sigrok_time(text: &[u8], mark: u8, step: i64) -> Result<i128> {
+    let number = cell::number(text, mark).ok_or_else(|| not_a_time(text))?;
+    let time = number.shifted(0).ok_or_else(out_of_range_error)?;
+    let step = i128::from(step);
+    // Rounding gives a multiple of a power of ten. A step such as 250 divides that anyway, and so shows nothing.
+    let is_exact = || time % step == 0 && 10_i128.pow(18) % step != 0;
+    if number.exponent > 0 && time != 0 && !is_exact() {
+        return Err(rounded_error(
+            "sigrok's whole-number times have been rewritten",
+        ));
+    }
+    Ok(time)
 }
 
 pub fn not_a_time(text: &[u8]) -> Error {
