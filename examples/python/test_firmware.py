@@ -4,14 +4,22 @@ import os
 import subprocess
 from pathlib import Path
 
-from virtual_board import Board
+from lcdtrace.board import Board
 
 HERE = Path(__file__).parent
-LCDTRACE = os.environ.get("LCDTRACE", "lcdtrace")
+PINS = {25: "RS", 24: "E", 23: "DB4", 17: "DB5", 18: "DB6", 22: "DB7"}
 
 
-def test_boot() -> None:
-    with Board(pins={25: "RS", 24: "E", 23: "DB4", 17: "DB5", 18: "DB6", 22: "DB7"}) as board:
+def test_boot(lcd_board):
+    board = lcd_board(pins=PINS)
+    import firmware  # after the board has started, so that it gets the stand-ins
+
+    firmware.boot(firmware.on_pins())
+    board.check("--size=16x2", "--shows=Booting", "--shows=Ready")
+
+
+def test_boot_matches_the_snapshots():
+    with Board(pins=PINS) as board:
         import firmware
 
         firmware.boot(firmware.on_pins())
@@ -23,4 +31,4 @@ def test_boot() -> None:
         firmware.boot(firmware.on_backpack())
     board.write_vcd(HERE / "build/backpack.vcd")
 
-    assert subprocess.run([LCDTRACE, "test"], cwd=HERE, check=False).returncode == 0
+    subprocess.run([os.environ.get("LCDTRACE", "lcdtrace"), "test"], cwd=HERE, check=True)

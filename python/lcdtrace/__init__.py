@@ -1,0 +1,1 @@
+"""Checks the traffic of an HD44780 character LCD. `lcdtrace.board` runs Python firmware."""
