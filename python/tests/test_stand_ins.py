@@ -1,5 +1,7 @@
 """One driver that polls the busy flag, through each stand-in, and what the buses refuse."""
 
+import signal
+import threading
 import time
 
 import pytest
@@ -241,6 +243,20 @@ def test_gpiozero_serves_one_board_after_another():
             assert led.is_lit
             assert not button.is_pressed
         assert board.now_ns > 0
+
+
+@pytest.mark.filterwarnings("error")
+def test_gpiozeros_threads_end_quietly_with_the_board():
+    def program():
+        from gpiozero import LED, Button
+
+        devices = [LED(17), Button(4)]
+        devices[0].blink()
+        signal.pause()
+
+    before = threading.active_count()
+    Board().run(program, seconds=5)
+    assert threading.active_count() == before
 
 
 def test_an_mcp23008_reads_back_its_registers():

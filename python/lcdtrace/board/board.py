@@ -101,8 +101,10 @@ class Board:
         with self._clock.limited_to(seconds):
             try:
                 program() if callable(program) else _run_script(Path(program))
-            except OutOfTime:
-                pass
+            except OutOfTime as stop:
+                # This keeps the program's objects until the board stops, so that no `__del__`
+                # runs past the limit or clears the screen.
+                self._hardware.cleanup.callback(lambda _: None, stop)
             except SystemExit as end:
                 if end.code:
                     raise

@@ -49,7 +49,10 @@ class _Factory(MockFactory):  # type: ignore[misc]
         cleanup.callback(self._release)
 
     def _release(self) -> None:
-        """gpiozero outlives the board if the test imported it first."""
+        """Does what gpiozero does at exit. It outlives the board if the test imported it first."""
+        owners = [owner() for owners in self._reservations.values() for owner in owners]
+        for device in filter(None, owners):
+            device.close()
         if Device.pin_factory is self:
             Device.pin_factory = None
 
