@@ -43,6 +43,7 @@ mod bus;
 mod capture;
 mod controller;
 mod engine;
+mod infer;
 mod pipeline;
 mod plan;
 mod report;

@@ -126,11 +126,27 @@ pub struct Plan {
     pub oscillator: u32,
     /// Lost writes are left out, so that every screen is the likely one.
     pub shows_likely: bool,
+    /// No name vouches for the wiring: it was found from the traffic alone.
+    pub is_wiring_inferred: bool,
+    /// Texts that the user says the firmware shows.
+    pub meant: Vec<String>,
 }
 
 impl Plan {
     /// The frequency, in hertz, for which the datasheets give their execution times.
     pub const NOMINAL_OSCILLATOR: u32 = 270_000;
+
+    /// Whether the pins may be other than the plan has them.
+    pub fn is_wiring_in_doubt(&self) -> bool {
+        self.is_wiring_inferred || self.wiring.rival.is_some() || self.transport.rival.is_some()
+    }
+
+    pub fn meant_codes(&self) -> Vec<Vec<Option<u8>>> {
+        self.meant
+            .iter()
+            .map(|text| self.glass.rom.codes(text))
+            .collect()
+    }
 
     /// Whether the capture is a simulation from its very beginning.
     pub fn starts_at_power_on(&self) -> bool {

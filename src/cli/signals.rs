@@ -9,7 +9,7 @@ use crate::capture::{Capture, Ending};
 use crate::cli::render::signals::Listing;
 use crate::error::Result;
 use crate::survey::activity::Overview;
-use crate::survey::sketch::Sketch;
+use crate::survey::outline::Outline;
 use crate::verdict::Policy;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -38,13 +38,13 @@ impl Signals {
         let listing = Meter::during(true, |meter| -> Result<Listing> {
             let capture = Capture::open(options::open(&self.input.capture, meter)?)?;
             let overview = Overview::take(&capture)?;
-            let Sketch {
+            let Outline {
                 wiring,
                 transport,
                 clock,
                 mut notices,
                 obstacle,
-            } = Sketch::of(&capture, &settings, &module)?;
+            } = Outline::of(&capture, &settings, &module)?;
             notices.extend((overview.ending == Ending::Cut).then(crate::survey::cut_file));
             Policy::of(&settings).apply(&mut notices);
             Ok(Listing {

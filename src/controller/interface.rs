@@ -25,14 +25,6 @@ impl Word {
         }
     }
 
-    /// The levels that would latch this word.
-    pub fn levels(self, present: Pins) -> Levels {
-        let high = Pins(self.bits.into())
-            | if self.rs { Pin::RS.mask() } else { Pins::NONE }
-            | if self.rw { Pin::RW.mask() } else { Pins::NONE };
-        Levels::new(high, Pins((!self.known).into()) & present)
-    }
-
     #[inline]
     pub fn bit(self, index: u8) -> Option<bool> {
         (self.known >> index & 1 == 1).then_some(self.bits >> index & 1 == 1)

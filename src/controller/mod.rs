@@ -8,10 +8,7 @@ pub mod frames;
 mod instruction;
 mod interface;
 pub mod legibility;
-pub mod likelihood;
 mod listener;
-pub mod odds;
-pub mod opening;
 mod pace;
 mod passage;
 pub mod repair;
@@ -22,13 +19,13 @@ pub mod script;
 mod second_table;
 mod state;
 pub mod tracker;
-mod usage;
 mod wake_ups;
 
 pub use decoder::Decoder;
 pub use instruction::Instruction;
 pub use interface::{Fed, Interface, Word};
 pub use listener::Listener;
+pub use pace::Pace;
 pub use passage::Passage;
 pub use run::Run;
 pub use screen::{Character, Screen, VisibleCells};
@@ -74,12 +71,6 @@ pub struct Controller {
 }
 
 impl Controller {
-    /// When the high nibble that awaits its partner came, if the controller was still busy then.
-    pub fn early_high_nibble(&self) -> Option<Instant> {
-        let time = self.high_nibble.0.time;
-        (self.interface.holds_high_nibble() && time < self.ready).then_some(time)
-    }
-
     pub fn new(interface: Interface, state: State) -> Self {
         Self {
             interface,

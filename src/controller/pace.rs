@@ -16,12 +16,21 @@ pub struct Pace {
 
 impl Pace {
     pub fn new(plan: &Plan) -> Self {
+        Self::at(plan.oscillator, plan)
+    }
+
+    /// Whatever `--oscillator` says, which must change no guess.
+    pub fn nominal(plan: &Plan) -> Self {
+        Self::at(Plan::NOMINAL_OSCILLATOR, plan)
+    }
+
+    fn at(oscillator: u32, plan: &Plan) -> Self {
         let too_early = |key| {
             let nominal = plan
                 .module
                 .limit(key)
                 .map_or(Time::ZERO, |limit| limit.time);
-            let time = nominal.scaled(Plan::NOMINAL_OSCILLATOR.into(), plan.oscillator.into());
+            let time = nominal.scaled(Plan::NOMINAL_OSCILLATOR.into(), oscillator.into());
             // What the sample rate leaves in doubt is taken to have arrived.
             let sure = time - plan.resolution.value.uncertainty();
             let ticks = plan.tick.ticks(sure);

@@ -62,6 +62,17 @@ impl Rom {
         self.entry(code).map(|(_, character)| character)
     }
 
+    /// The code that draws a character. Several codes are blank, and the space is the one that firmware sends.
+    pub fn code(self, character: char) -> Option<u8> {
+        let mut codes = (0x20..=u8::MAX).chain(0x10..0x20);
+        codes.find(|&code| self.character(code).unwrap_or(' ') == character)
+    }
+
+    /// `None` for a character that the ROM lacks.
+    pub fn codes(self, text: &str) -> Vec<Option<u8>> {
+        text.chars().map(|character| self.code(character)).collect()
+    }
+
     pub fn dots(self, code: u8, tall: bool) -> Dots {
         let tall = if tall && self != Self::A02 {
             A00_TALL[usize::from(code)]

@@ -2,14 +2,12 @@
 //!
 //! The engine owns no file, thread or clock. The pipeline feeds it.
 
-pub mod trial;
-
 use std::ops::ControlFlow::Continue;
 
 use crate::bus::{Bus, Events};
 use crate::capture::Flow;
-use crate::controller::opening::Opening;
 use crate::controller::{Controller, Decoder, Listener, Screen};
+use crate::infer::{Opening, starts};
 use crate::pins::Levels;
 use crate::plan::Plan;
 use crate::rules::{Finding, Rule};
@@ -168,7 +166,7 @@ impl<L: Listener> Downstream<L> {
             return Continue(());
         };
         if !self.plan.timing_only {
-            self.decoder.resume(trial::after_gap(&self.plan, &opening));
+            self.decoder.resume(starts::after_gap(&self.plan, opening));
         }
         self.decode(&held)
     }

@@ -36,6 +36,7 @@ pub use level::Level;
 pub use recording::undersampled::BlindSpot;
 pub use registry::{Family, Rule};
 pub use waits::busy::Oscillator;
+pub use wiring::monitor;
 
 use crate::datasheet::Key;
 use crate::pins::{Pin, Pins};

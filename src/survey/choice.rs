@@ -1,13 +1,13 @@
 //! Chooses the wiring: by `--map` and names where they decide, and by the traffic where they do not.
 
-use super::audition::{Audition, Heard};
+use super::candidate::{BusOpening, CandidateWiring};
 use super::unnamed::Inferred;
 use super::{Survey, serial, unnamed};
 use crate::capture::Header;
 use crate::controller::Word;
-use crate::controller::likelihood::Score;
-use crate::controller::opening::Opening;
 use crate::error::{Error, Result};
+use crate::infer::weights::SURE;
+use crate::infer::{Opening, Score};
 use crate::pins::{Pin, Pins};
 use crate::plan::{Basis, Settled};
 use crate::rules::{Finding, Rule};
@@ -18,7 +18,7 @@ impl Survey<'_> {
     pub(super) fn choose_wiring(
         &mut self,
         notices: &mut Vec<Finding>,
-    ) -> Result<(Settled<Wiring>, Heard)> {
+    ) -> Result<(Settled<Wiring>, BusOpening)> {
         let header = self.header;
         let map = &self.settings.map;
         let named = self.named.as_ref().map_err(Error::clone)?;
@@ -30,14 +30,14 @@ impl Survey<'_> {
             notices.push(Finding::general(Rule::InferredWiring, message));
             (
                 Settled::new(wiring, Basis::Guessed),
-                Heard::in_backlog(&self.backlog, &wiring),
+                BusOpening::in_backlog(&self.backlog, &wiring),
             )
         };
 
-        if !self.auditions.is_empty() {
-            let chosen = &self.auditions[pick(header, &self.auditions)?];
+        if !self.candidates.is_empty() {
+            let chosen = &self.candidates[pick(header, &self.candidates)?];
             if let Some(better) = self
-                .livelier_bus(chosen)
+                .better_data_bus(chosen)
                 .filter(|_| !map.mentioned().meets(Pins::DATA))
             {
                 return Ok(inferred(better));
@@ -47,14 +47,14 @@ impl Survey<'_> {
             {
                 return Ok(inferred(better));
             }
-            let basis = if self.auditions.len() > 1 {
+            let basis = if self.candidates.len() > 1 {
                 Basis::Guessed
             } else {
                 named.basis
             };
             return Ok((
-                Settled::new(chosen.candidate.wiring, basis),
-                chosen.heard.clone(),
+                Settled::new(chosen.named.wiring, basis),
+                chosen.opening.clone(),
             ));
         }
 
@@ -82,24 +82,24 @@ impl Survey<'_> {
     }
 
     /// The wiring that the traffic suggests, where the named one gives nonsense or clearly less sense.
-    fn better_than_named(&self, chosen: &Audition) -> Option<Wiring> {
-        let Heard::Parallel(named) = &chosen.heard else {
+    fn better_than_named(&self, chosen: &CandidateWiring) -> Option<Wiring> {
+        let BusOpening::Parallel(named) = &chosen.opening else {
             return None;
         };
         let found = unnamed::infer(self.header, &self.backlog).filter(|found| found.is_clear)?;
-        let is_better = match Heard::in_backlog(&self.backlog, &found.wiring) {
-            Heard::Parallel(other) => other.score().discredits(named.score()),
-            Heard::Serial(_) => false,
+        let is_better = match BusOpening::in_backlog(&self.backlog, &found.wiring) {
+            BusOpening::Parallel(other) => other.score().rules_out(&named.score()),
+            BusOpening::Serial(_) => false,
         };
         (is_better || !named.score().is_convincing()).then_some(found.wiring)
     }
 
     /// Another vector that carries a display's traffic under the same strobes, where the one that is named like a data
     /// bus carries none. In a design, `data` is as often a register as the pins.
-    fn livelier_bus(&self, chosen: &Audition) -> Option<Wiring> {
+    fn better_data_bus(&self, chosen: &CandidateWiring) -> Option<Wiring> {
         let header = self.header;
-        let named = chosen.candidate.wiring;
-        let Heard::Parallel(opening) = &chosen.heard else {
+        let named = chosen.named.wiring;
+        let BusOpening::Parallel(opening) = &chosen.opening else {
             return None;
         };
         let bus = named.get(Pin(7)).filter(|probe| {
@@ -121,32 +121,26 @@ impl Survey<'_> {
             });
             other
         });
-        others.find(|other| match Heard::in_backlog(&self.backlog, other) {
-            Heard::Parallel(traffic) => traffic.score().discredits(opening.score()),
-            Heard::Serial(_) => false,
+        others.find(|other| match BusOpening::in_backlog(&self.backlog, other) {
+            BusOpening::Parallel(traffic) => traffic.score().rules_out(&opening.score()),
+            BusOpening::Serial(_) => false,
         })
     }
 }
 
-/// The index of the audition that is the display's. They come best names first.
-fn pick(header: &Header, auditions: &[Audition]) -> Result<usize> {
-    if auditions.len() == 1 {
+/// The index of the candidate that is the display's. They come best names first.
+fn pick(header: &Header, candidates: &[CandidateWiring]) -> Result<usize> {
+    if candidates.len() == 1 {
         return Ok(0);
     }
     let mut parallel = Vec::new();
     let mut serial = Vec::new();
-    for (
-        index,
-        Audition {
-            candidate, heard, ..
-        },
-    ) in auditions.iter().enumerate()
-    {
-        match heard {
-            Heard::Parallel(opening) => {
-                parallel.push(Contender::new(index, candidate, opening, header))
+    for (index, CandidateWiring { named, opening, .. }) in candidates.iter().enumerate() {
+        match opening {
+            BusOpening::Parallel(opening) => {
+                parallel.push(NamedBus::new(index, named, opening, header))
             }
-            Heard::Serial(traffic) => serial.push(traffic),
+            BusOpening::Serial(traffic) => serial.push(traffic),
         }
     }
     let left = if parallel.is_empty() {
@@ -159,14 +153,14 @@ fn pick(header: &Header, auditions: &[Audition]) -> Result<usize> {
         [only] => Ok(only),
         _ => Err(ambiguous(
             header,
-            left.iter().map(|&index| auditions[index].candidate.wiring),
+            left.iter().map(|&index| candidates[index].named.wiring),
         )),
     }
 }
 
 /// A parallel wiring with its traffic.
 #[derive(Clone)]
-struct Contender {
+struct NamedBus {
     index: usize,
     rank: i32,
     /// Of its enable, among the scopes.
@@ -179,9 +173,9 @@ struct Contender {
     words: [Vec<Word>; 2],
 }
 
-impl Contender {
+impl NamedBus {
     fn new(index: usize, candidate: &Candidate, opening: &Opening, header: &Header) -> Self {
-        let latches = || opening.latches.iter().flatten();
+        let latches = || opening.latches();
         let enable = candidate.wiring.get(Pin::E1);
         Self {
             index,
@@ -221,9 +215,9 @@ impl Contender {
     }
 }
 
-/// Keeps the contenders that pass `test`, unless none does.
-fn prefer(field: &mut Vec<Contender>, test: impl Fn(&Contender, &[Contender]) -> bool) {
-    let kept: Vec<Contender> = field
+/// Keeps the buses that pass `test`, unless none does.
+fn prefer(field: &mut Vec<NamedBus>, test: impl Fn(&NamedBus, &[NamedBus]) -> bool) {
+    let kept: Vec<NamedBus> = field
         .iter()
         .filter(|one| test(one, field))
         .cloned()
@@ -233,8 +227,8 @@ fn prefer(field: &mut Vec<Contender>, test: impl Fn(&Contender, &[Contender]) ->
     }
 }
 
-/// The indices of the contenders that nothing tells apart.
-fn narrow(mut field: Vec<Contender>) -> Vec<usize> {
+/// The indices of the buses that nothing tells apart.
+fn narrow(mut field: Vec<NamedBus>) -> Vec<usize> {
     // A dead `lcd_e` is a finding in itself, so a mere `enable` replaces it only with sensible traffic.
     prefer(&mut field, |one, field| {
         one.is_best_named(field) || one.score.is_plausible()
@@ -242,16 +236,15 @@ fn narrow(mut field: Vec<Contender>) -> Vec<usize> {
     prefer(&mut field, |one, _| one.is_live);
     // However well it is named, a bus whose strobes carry nonsense gives way to one that carries a display's traffic.
     prefer(&mut field, |one, field| {
-        !field.iter().any(|other| other.score.discredits(one.score))
+        one.score.is_convincing() || !field.iter().any(|other| other.score.rules_out(&one.score))
     });
-    prefer(&mut field, Contender::is_best_named);
+    prefer(&mut field, NamedBus::is_best_named);
     prefer(&mut field, |one, _| one.score.is_plausible());
     // Of readings of the same strobes, the one that makes most sense stands, and then the best named.
     prefer(&mut field, |one, field| {
-        let clearly_more = one.score.points + one.score.points.abs() / 10;
         !field
             .iter()
-            .any(|other| other.times == one.times && other.score.points > clearly_more)
+            .any(|other| other.times == one.times && other.score.bits - one.score.bits >= SURE)
     });
     prefer(&mut field, |one, field| {
         !field
@@ -262,7 +255,7 @@ fn narrow(mut field: Vec<Contender>) -> Vec<usize> {
     // The same traffic seen again inside the design, perhaps a clock earlier, is no second display.
     field.sort_by_key(|one| one.depth);
     let outermost = &field[0];
-    let is_copy = |other: &&Contender| {
+    let is_copy = |other: &&NamedBus| {
         let is_same = other.words == outermost.words && other.times == outermost.times;
         is_same || other.depth > outermost.depth && other.is_part_of(outermost)
     };

@@ -1,51 +1,86 @@
-//! The rival of a wiring that gives nonsense.
+//! The rival of a named wiring that gives nonsense.
 
-use std::collections::HashSet;
-
-use super::audition::Heard;
-use super::start;
-use super::unnamed::rewired;
-use super::{Backlog, infer, unnamed};
+use super::candidate::BusOpening;
+use super::{Backlog, Surveyed, unnamed};
 use crate::capture::Header;
-use crate::controller::opening::{Latch, Opening};
+use crate::infer::faults::{Suspects, rank_faults};
+use crate::infer::weights::{CROSSED, CROSSED_CONTROL_LINE, UNNAMED_PIN};
+use crate::infer::{Hypothesis, Lanes, Opening, Score, Traffic, Window, search};
 use crate::pins::{Pin, Pins};
 use crate::plan::Plan;
-use crate::rules::{Finding, Rule};
+use crate::rules::{Finding, Rule, monitor};
 use crate::wiring::Wiring;
 
-/// With fewer different strobes than this, some order of the wires turns them into an initialisation.
-const FEWEST_WORDS: usize = 7;
-
-/// A wiring with a control line elsewhere, if the one in use gives nonsense and that one sense. Data lines among
-/// themselves are for the rules to weigh, beside the other faults that they may have.
+/// A wiring with E elsewhere, or with a pin on another signal, that reads far better than the one in use does with any
+/// one fault. The other pins among themselves are for the rules to weigh, on more traffic.
 pub fn better_wiring(
     header: &Header,
     backlog: &Backlog,
     wiring: &Wiring,
     opening: &Opening,
 ) -> Option<Wiring> {
-    let better = most_sensible(header, backlog, wiring, opening)?;
-    let moved = moved(wiring, &better);
-    let is_reshuffle = better.probes().all(|(_, probe)| wiring.uses(probe));
-    if is_reshuffle && Pins::DATA.covers(moved) {
+    // Undefined data is nonsense on any wiring.
+    let undefined = opening
+        .latches()
+        .filter(|latch| !latch.is_read() && latch.levels.undefined().meets(Pins::HIGH_DATA));
+    if undefined.count() * 10 > opening.strobes() {
         return None;
     }
-    // Only RS and R/W can change places and leave an initialisation as it was.
-    if moved == Pins::ADDRESS {
-        return Some(better);
-    }
-    // Among millions of wirings, some make sense of anything. An initialisation does not turn up by chance.
-    let Heard::Parallel(other) = Heard::in_backlog(backlog, &better) else {
-        return None;
-    };
-    let is_simple = moved.0.count_ones() <= 2;
-    let is_shown = start::has_initialisation(&other) && distinct_words(&other) >= FEWEST_WORDS;
-    (!start::has_initialisation(opening) && (is_simple || is_shown)).then_some(better)
+    with_enable_swapped(wiring, opening)
+        .or_else(|| on_other_signals(header, backlog, wiring, opening))
 }
 
-fn distinct_words(opening: &Opening) -> usize {
-    let words = opening.latches.iter().flatten().map(|latch| latch.word);
-    words.collect::<HashSet<_>>().len()
+fn best_with_any_fault(traffic: &Traffic, present: Pins) -> Score {
+    rank_faults(traffic, present, Suspects::ALL).best_score()
+}
+
+fn with_enable_swapped(wiring: &Wiring, opening: &Opening) -> Option<Wiring> {
+    let lines = opening.present & (Pins::DATA | Pins::ADDRESS);
+    let traffic = Traffic::of(
+        opening.steps.iter().copied(),
+        lines | Pin::E1.mask(),
+        usize::MAX,
+    );
+    let named = Lanes::named(lines | Pin::E1.mask());
+    // E falls more often than any line that it strobes.
+    let busier = lines
+        .iter()
+        .filter(|&pin| traffic.on(pin).len() > traffic.on(Pin::E1).len());
+    let swaps = busier.flat_map(|pin| Hypothesis::working(named.swapped(Pin::E1, pin)));
+    let ranking = search::rank(
+        &traffic,
+        swaps.map(|one| one.costing(CROSSED + CROSSED_CONTROL_LINE)),
+    );
+    let (best, score) = ranking.best().filter(|(_, score)| score.is_convincing())?;
+    let mut better = *wiring;
+    best.lanes
+        .wires()
+        .for_each(|(pin, lane)| better.set(pin, wiring.get(lane)));
+    score
+        .rules_out(&best_with_any_fault(&traffic, opening.present))
+        .then_some(better)
+}
+
+fn on_other_signals(
+    header: &Header,
+    backlog: &Backlog,
+    wiring: &Wiring,
+    opening: &Opening,
+) -> Option<Wiring> {
+    if header.signals.len() <= wiring.probes().count() || opening.score().is_plausible() {
+        return None;
+    }
+    let other = unnamed::infer(header, backlog)
+        .filter(|found| found.is_clear)?
+        .wiring;
+    let BusOpening::Parallel(other_opening) = BusOpening::in_backlog(backlog, &other) else {
+        return None;
+    };
+    let mut score = other_opening.score();
+    score.bits -= CROSSED + UNNAMED_PIN * moved(wiring, &other).0.count_ones() as f32;
+    score
+        .rules_out(&best_with_any_fault(&opening.traffic, opening.present))
+        .then_some(other)
 }
 
 fn moved(from: &Wiring, to: &Wiring) -> Pins {
@@ -53,43 +88,6 @@ fn moved(from: &Wiring, to: &Wiring) -> Pins {
         .probes()
         .filter(|&(pin, probe)| from.get(pin) != Some(probe));
     moved.map(|(pin, _)| pin).collect()
-}
-
-fn most_sensible(
-    header: &Header,
-    backlog: &Backlog,
-    wiring: &Wiring,
-    opening: &Opening,
-) -> Option<Wiring> {
-    let score = opening.score();
-    // Undefined data is nonsense on any wiring.
-    let is_undefined = |latch: &&Latch| !latch.word.rw && latch.word.field(0xF0).is_none();
-    let undefined = opening
-        .latches
-        .iter()
-        .flatten()
-        .filter(is_undefined)
-        .count();
-    if score.points >= 3 * score.bytes && score.bytes > 2 || undefined * 10 > opening.strobes() {
-        return None;
-    }
-    if let Some(found) = infer::untangle(&opening.steps, opening.present) {
-        let mut better = rewired(wiring, &found.lanes);
-        for pin in [Pin::E2, Pin::VDD] {
-            better.set(pin, wiring.get(pin));
-        }
-        return Some(better);
-    }
-    if score.points >= 0 || header.signals.len() <= wiring.probes().count() {
-        return None;
-    }
-    let other = unnamed::infer(header, backlog)
-        .filter(|found| found.is_clear)?
-        .wiring;
-    let Heard::Parallel(other_opening) = Heard::in_backlog(backlog, &other) else {
-        return None;
-    };
-    other_opening.score().discredits(score).then_some(other)
 }
 
 pub fn notice(plan: &Plan, header: &Header) -> Option<Finding> {
@@ -118,29 +116,15 @@ pub fn notice(plan: &Plan, header: &Header) -> Option<Finding> {
     })
 }
 
-impl super::Surveyed {
-    /// What the rules make of the order of the data lines, for commands that run no rules.
+impl Surveyed {
+    /// What the rules would make of the order of the lines, for commands that run no rules.
     pub fn crossed_data_lines(&self) -> Option<Finding> {
-        use crate::engine::{Engine, trial};
-        use crate::rules::{Checker, Quota};
-
-        if self.plan.transport.value.options().is_some() {
+        if self.plan.transport.value.options().is_some() || self.plan.is_wiring_in_doubt() {
             return None;
         }
-        let plan = trial::for_strobes_only(&self.plan);
-        let quotas = Rule::ALL.map(|rule| Quota {
-            findings: usize::from(rule == Rule::CrossedProbes),
-            keeps_unresolved: false,
-        });
-        let mut engine = Engine::new(&plan, Checker::new(&plan, &quotas));
-        let _ = engine.push(&self.opening.strobes_only());
-        let found = engine
-            .finish(None)
-            .0
-            .finish()
-            .findings
-            .into_iter()
-            .find(|finding| finding.rule == Rule::CrossedProbes)?;
+        let window = Window::of(&self.plan, self.opening.of_controller(0));
+        let found = monitor::sure_finding(&window, &self.plan)
+            .filter(|found| found.rule == Rule::CrossedProbes)?;
         Some(Finding {
             help: found.help,
             ..Finding::general(Rule::CrossedProbes, found.message)

@@ -4,19 +4,18 @@
 //! The [`Survey`] is a sink. It keeps what it reads in a bounded [`Backlog`], from which the check then starts.
 
 pub mod activity;
-mod audition;
 mod backlog;
+mod candidate;
 mod choice;
 mod crossed;
 pub mod grid;
-mod infer;
 mod levels;
-mod listening;
 mod named;
 mod notices;
+pub mod outline;
 mod provisional;
 mod serial;
-pub mod sketch;
+mod sink;
 mod start;
 mod unnamed;
 
@@ -26,17 +25,18 @@ pub use notices::cut_file;
 use crate::capture::{Capture, Header, Kind};
 use crate::datasheet::{Glass, Module};
 use crate::error::Result;
+use crate::infer::{Conditions, Opening};
 use crate::pins::{Pin, Pins};
 use crate::plan::{Basis, Plan, Settled, StartState};
-use crate::rules::Finding;
+use crate::rules::{Finding, Rule};
 use crate::settings::Settings;
 use crate::time::Instant;
 use crate::transport::Transport;
-use audition::{Audition, Heard};
+use candidate::{BusOpening, CandidateWiring};
 use grid::Grid;
 use levels::Histograms;
-use listening::Followed;
 use named::Named;
+use sink::FollowedNets;
 
 pub struct Survey<'a> {
     header: &'a Header,
@@ -48,8 +48,8 @@ pub struct Survey<'a> {
     named: Result<Named>,
     /// The wiring may have to be inferred from the traffic.
     may_infer: bool,
-    followed: Followed,
-    auditions: Vec<Audition>,
+    followed: FollowedNets,
+    candidates: Vec<CandidateWiring>,
     backlog: Backlog,
     grid: Grid,
     histograms: Histograms,
@@ -66,7 +66,7 @@ pub struct Surveyed {
     pub notices: Vec<Finding>,
     /// To go on checking a guessed grid with.
     pub grid: Grid,
-    pub opening: crate::controller::opening::Opening,
+    pub opening: Opening,
 }
 
 impl<'a> Survey<'a> {
@@ -82,22 +82,22 @@ impl<'a> Survey<'a> {
         module: &'a Module,
     ) -> Self {
         let named = Named::of(header, settings);
-        let candidates = named.as_ref().map_or(&[][..], |named| &named.complete);
-        let mut followed = Followed::default();
-        let mut auditions: Vec<Audition> = candidates
+        let complete = named.as_ref().map_or(&[][..], |named| &named.complete);
+        let mut followed = FollowedNets::default();
+        let mut candidates: Vec<CandidateWiring> = complete
             .iter()
-            .map(|&candidate| Audition::new(candidate, |net| followed.add(net)))
+            .map(|&candidate| CandidateWiring::new(candidate, |net| followed.add(net)))
             .collect();
         followed.spare_the_rest();
         let grid = Grid::new(header, settings.sample_rate);
-        for audition in &mut auditions {
-            if let Heard::Serial(traffic) = &mut audition.heard {
+        for candidate in &mut candidates {
+            if let BusOpening::Serial(traffic) = &mut candidate.opening {
                 traffic.prepare(settings, grid.tick().ok());
             }
         }
 
         let probes = unnamed::usable_probes(header);
-        let may_infer = !probes.is_empty() && (auditions.is_empty() || settings.map.auto);
+        let may_infer = !probes.is_empty() && (candidates.is_empty() || settings.map.auto);
         for probe in &probes {
             followed.add(probe.net);
         }
@@ -105,7 +105,7 @@ impl<'a> Survey<'a> {
             followed.spare_the_rest();
         }
 
-        let named_probes = candidates
+        let named_probes = complete
             .iter()
             .flat_map(|candidate| candidate.wiring.probes())
             .map(|(_, probe)| probe);
@@ -120,7 +120,7 @@ impl<'a> Survey<'a> {
             named,
             may_infer,
             followed,
-            auditions,
+            candidates,
             backlog: Backlog::default(),
             grid,
             histograms,
@@ -139,7 +139,7 @@ impl<'a> Survey<'a> {
 
     fn close(&mut self) {
         self.open_timestamp();
-        self.auditions.iter_mut().for_each(Audition::finish);
+        self.candidates.iter_mut().for_each(CandidateWiring::finish);
     }
 
     fn plan(&mut self) -> Result<Surveyed> {
@@ -151,7 +151,7 @@ impl<'a> Survey<'a> {
         } = *self;
         header.defect.clone().map_or(Ok(()), Err)?;
         let mut notices = notices::doubts(header);
-        let (mut wiring, mut heard) = self.choose_wiring(&mut notices)?;
+        let (mut wiring, mut opening) = self.choose_wiring(&mut notices)?;
         let tick = self.grid.tick()?;
         let resolution = self.grid.resolution()?;
         let calibration = self.histograms.calibrate(
@@ -162,15 +162,21 @@ impl<'a> Survey<'a> {
             tick,
         )?;
         if let Some(calibration) = calibration.as_ref().filter(|_| self.backlog.is_whole()) {
-            heard = Heard::digitised(&self.backlog, &wiring.value, calibration);
+            opening = BusOpening::digitised(&self.backlog, &wiring.value, calibration);
         }
-        let (transport, opening) = match heard {
-            Heard::Parallel(opening) => (Settled::new(Transport::Parallel, wiring.basis), opening),
-            Heard::Serial(traffic) => {
+        let (transport, mut opening) = match opening {
+            BusOpening::Parallel(opening) => {
+                (Settled::new(Transport::Parallel, wiring.basis), opening)
+            }
+            BusOpening::Serial(traffic) => {
                 traffic.settle(settings, tick, resolution.value, &mut notices)?
             }
         };
-        if transport.value.traits().port_write.is_none() && !settings.timing_only() {
+        let is_inferred = notices
+            .iter()
+            .any(|notice| notice.rule == Rule::InferredWiring);
+        let is_wiring_inferred = is_inferred && transport.value.options().is_none();
+        if transport.value.options().is_none() && !settings.timing_only() && !is_inferred {
             wiring.rival = crossed::better_wiring(header, &self.backlog, &wiring.value, &opening);
         }
 
@@ -198,7 +204,10 @@ impl<'a> Survey<'a> {
             bus_is_wide: settings.bus_is_wide() || present.covers(Pins::DATA),
             oscillator: settings.oscillator.unwrap_or(Plan::NOMINAL_OSCILLATOR),
             shows_likely: settings.oscillator.is_some(),
+            is_wiring_inferred,
+            meant: settings.shows.clone(),
         };
+        opening.traffic.conditions = Conditions::of(&plan);
         start::settle(&mut plan, &opening, settings.start());
 
         notices.extend(notices::on_opening(&opening, &plan, header));

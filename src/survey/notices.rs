@@ -2,8 +2,9 @@
 
 use super::crossed;
 use crate::capture::Header;
-use crate::controller::opening::Opening;
-use crate::pins::Pin;
+use crate::infer::Latch;
+use crate::infer::Opening;
+use crate::pins::{Pin, Pins};
 use crate::plan::{Basis, Plan};
 use crate::rules::{Finding, Rule};
 
@@ -28,7 +29,7 @@ pub fn on_opening(opening: &Opening, plan: &Plan, header: &Header) -> Vec<Findin
     }
     let notices = [
         mid_run(plan),
-        only_reads(opening),
+        only_reads(opening, plan),
         enables(plan),
         crossed::notice(plan, header),
     ];
@@ -46,10 +47,18 @@ fn mid_run(plan: &Plan) -> Option<Finding> {
     Some(Finding::general(Rule::MidRun, message))
 }
 
-fn only_reads(opening: &Opening) -> Option<Finding> {
+fn only_reads(opening: &Opening, plan: &Plan) -> Option<Finding> {
     let message = "every strobe at the start of the capture is a read, so nothing is written: is R/W stuck high?";
-    opening
-        .starts_with_reads_only()
+    // Polls that are cut off unanswered do not count: the writes may come after them.
+    let has_data = opening
+        .latches()
+        .any(|latch| latch.levels.high().has(Pin::RS));
+    // In a true read the display drives the data lines once E is high.
+    let answered = opening
+        .latches()
+        .filter(|latch| latch.in_pulse.meets(Pins::DATA));
+    let is_answered = 2 * answered.count() > opening.strobes() && !plan.start.value.is_reset;
+    (opening.latches().all(Latch::is_read) && (has_data || !opening.is_full()) && !is_answered)
         .then(|| Finding::general(Rule::OnlyReads, message))
 }
 

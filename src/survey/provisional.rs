@@ -1,13 +1,15 @@
 //! What a stream needs of a survey that is still under way.
 
-use super::audition::Audition;
+use super::candidate::CandidateWiring;
 use super::{Backlog, Survey, Surveyed};
 use crate::error::Result;
 
 impl Survey<'_> {
     /// The plan that the opening suggests so far. The survey goes on as if it had not been asked.
     pub fn so_far(&mut self) -> Result<Surveyed> {
-        self.auditions.iter_mut().for_each(Audition::catch_up);
+        self.candidates
+            .iter_mut()
+            .for_each(CandidateWiring::catch_up);
         self.plan().map_err(|error| error.in_file(self.name))
     }
 

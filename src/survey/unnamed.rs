@@ -2,17 +2,19 @@
 
 use std::cmp::Reverse;
 
-use super::infer::Lanes;
-use super::{Backlog, infer, serial};
+use super::{Backlog, serial};
 use crate::capture::{Header, Kind};
+use crate::infer::weights::RIVAL_WIRING;
+use crate::infer::wirings::{busiest, rank_wirings};
+use crate::infer::{Hypothesis, LANES, Score, Traffic, search};
 use crate::pins::{Pin, Pins};
 use crate::step::Step;
 use crate::wiring::{Probe, Wiring};
 
 /// An analyzer has fewer channels. A file with more is a simulator's, and has names to go by.
 const MOST_BITS: usize = 64;
-/// The search tells this many lanes apart.
-const LANES: usize = 16;
+/// A few screens, even between the polls of a driver that reads the busy flag.
+const STROBES: usize = 2_000;
 /// Thousands of strobes, or hundreds of I2C bytes.
 const STEPS: usize = 30_000;
 
@@ -46,17 +48,25 @@ pub fn infer(header: &Header, backlog: &Backlog) -> Option<Inferred> {
     let steps = backlog.sampled(&by_lane, false).steps;
     let attempts = starts(&steps).into_iter().filter_map(|start| {
         let steps = &steps[start..steps.len().min(start + STEPS)];
-        if let Some(lanes) = serial::find_lanes(steps, by_lane.pins()) {
-            return Some(Inferred {
-                wiring: rewired(&by_lane, &lanes),
-                is_clear: true,
-            });
-        }
-        let found = infer::search(steps, by_lane.pins())?;
-        Some(Inferred {
-            wiring: rewired(&by_lane, &found.lanes),
-            is_clear: found.is_clear,
-        })
+        let traffic = Traffic::of(steps.iter().copied(), by_lane.pins(), STROBES);
+        let serial = serial::find_lanes(steps, &busiest(&traffic, by_lane.pins()));
+        // An I2C bus is known by its acknowledges. A shift register has none, so any three lines can pass for one.
+        let is_i2c = serial
+            .as_ref()
+            .is_some_and(|(wires, _)| wires[0].0 == Pin::SCL);
+        let parallel = (!is_i2c)
+            .then(|| parallel_wires(&traffic, by_lane.pins()))
+            .flatten();
+        let serial = serial.map(|(wires, score)| (wires, score, true));
+        let (wires, _, is_clear) = parallel
+            .into_iter()
+            .chain(serial)
+            .max_by(|a, b| a.1.bits.total_cmp(&b.1.bits))?;
+        let mut wiring = Wiring::default();
+        wires
+            .into_iter()
+            .for_each(|(pin, lane)| wiring.set(pin, by_lane.get(lane)));
+        Some(Inferred { wiring, is_clear })
     });
     let mut unclear = None;
     for inferred in attempts {
@@ -66,6 +76,34 @@ pub fn infer(header: &Header, backlog: &Backlog) -> Option<Inferred> {
         unclear = unclear.or(Some(inferred));
     }
     unclear
+}
+
+/// The lane of each pin of the best parallel wiring, its score, and whether it has no rival.
+fn parallel_wires(traffic: &Traffic, lanes: Pins) -> Option<(Vec<(Pin, Pin)>, Score, bool)> {
+    let ranking = rank_wirings(traffic, lanes);
+    let &(best, score) = ranking.best().filter(|(_, score)| score.is_convincing())?;
+    let mut found = best.lanes;
+    let enable = found.get(Pin::E1);
+    let is_rival = |other: &Hypothesis, other_score: &Score| {
+        other.lanes != found
+            && other.lanes.get(Pin::E1) == enable
+            && other_score.bytes_hash != score.bytes_hash
+    };
+    let is_clear = ranking.margin(is_rival) >= RIVAL_WIRING;
+
+    let is_second_enable = |lane: &Pin| {
+        let mut lanes = found;
+        lanes.0[Pin::E1.index()] = Some(lane.0);
+        !found.0.contains(&Some(lane.0))
+            && search::rank(traffic, Hypothesis::working(lanes))
+                .best_score()
+                .is_convincing()
+    };
+    if let Some(second) = busiest(traffic, lanes).into_iter().find(is_second_enable) {
+        found.0[Pin::E1.index()] = enable.min(Some(second.0));
+        found.0[Pin::E2.index()] = enable.max(Some(second.0));
+    }
+    Some((found.wires().collect(), score, is_clear))
 }
 
 /// Where the traffic may begin: at the first step, or in one of the longest pauses. Lines flap while a board powers
@@ -111,9 +149,4 @@ fn busiest_probes(probes: Vec<Probe>, backlog: &Backlog) -> Vec<Probe> {
 
 fn as_lanes(probes: &[Probe]) -> Wiring {
     Wiring(std::array::from_fn(|lane| probes.get(lane).copied()))
-}
-
-/// Moves each lane's signal to the pin that was found for it.
-pub fn rewired(by_lane: &Wiring, lanes: &Lanes) -> Wiring {
-    Wiring(lanes.map(|lane| by_lane.get(Pin(lane?))))
 }

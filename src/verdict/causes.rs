@@ -27,10 +27,12 @@ enum Reach {
 fn reach(finding: &Finding) -> Reach {
     use Rule::*;
     match finding.rule {
-        StuckLine | ShortedLines | CrossedProbes | NibbleOrder | LateData => Reach::Wiring,
+        StuckLine | ShortedLines | CrossedProbes | NibbleOrder | LateData | WrongDriver => {
+            Reach::Wiring
+        }
         NibbleMismatch | BusWidth | EPulseWidth => Reach::NibblePhase,
         _ if finding.spoils_from.is_some() => Reach::NibblePhase,
-        Shows | UnreadableText => Reach::Symptom,
+        Shows | UnreadableText | GarbledText => Reach::Symptom,
         Flicker => Reach::Legibility,
         _ => Reach::Content,
     }

@@ -320,7 +320,17 @@ pub fn exact_faults() -> Vec<(&'static str, Trace)> {
                 .trace(),
         ),
         ("late-data", greeting(8).with_late_data()),
+        ("garbled-text", slipped()),
     ]
+}
+
+/// A strobe too many inside one run of text, so that no byte's halves disagree.
+fn slipped() -> Trace {
+    let mut lcd = Firmware::new(4);
+    lcd.init();
+    lcd.waits.between_nibbles = lcd.waits.after_byte;
+    lcd.text("Pump 1 ").strobe(true, false, 0x70);
+    lcd.text("is running").strobe(true, false, 0x20).trace()
 }
 
 /// Traffic that breaks no limit and draws the wrong thing, made for an NHD-0220AZ or, for `geometry`, a 16x4.

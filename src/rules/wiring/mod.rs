@@ -1,14 +1,14 @@
 //! Faults of the wires, which break no limit: lines that are stuck, shorted or crossed, and bytes that are put
 //! together wrongly.
 //!
-//! Each rule's file gives its hypotheses and its words. They compete for the same evidence, so one
-//! [`inspector::Inspector`] weighs them all, over a bounded [`window::Window`] of strobes.
+//! They compete for the same evidence, so one [`monitor::Monitor`] reports them all. Each rule's file holds its page of
+//! the manual, and [`crate::infer::Fault`] its effect and its words.
 
 pub mod crossed_probes;
-mod inspector;
+pub mod garbled_text;
 pub mod late_data;
+pub mod monitor;
 pub mod nibble_order;
 pub mod shorted_lines;
-mod stretch;
 pub mod stuck_line;
-mod window;
+pub mod wrong_driver;

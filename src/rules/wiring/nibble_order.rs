@@ -1,8 +1,5 @@
 //! `nibble-order`: the low nibble goes first.
 
-use super::inspector::{Evidence, Fault, Hypothesis};
-use super::stretch::{self, Stretch, Weight};
-use crate::controller::odds::Written;
 use crate::rules::prelude::*;
 
 #[derive(Clone)]
@@ -26,64 +23,4 @@ impl Check for NibbleOrder {
     fn new(_: &Plan) -> Self {
         Self
     }
-}
-
-fn meant(stretch: &Stretch, in_instructions: bool) -> Vec<Written> {
-    // The last wake-up and the switch to 4 bits are single nibbles, which have no order.
-    let is_swapped = |byte: Written| byte.is_data || in_instructions && byte.code != 0x32;
-    stretch.mended(|byte| {
-        if is_swapped(byte) {
-            byte.code.rotate_left(4)
-        } else {
-            byte.code
-        }
-    })
-}
-
-pub fn hypotheses(stretch: &Stretch) -> Vec<Hypothesis> {
-    if !stretch.is_four_bit() {
-        return Vec::new();
-    }
-    let weigh = |writes: &[Written]| Weight::of(stretch.sound_model(), writes);
-    let as_named = weigh(&stretch.writes_from(0));
-    let hypothesis = |in_instructions| Hypothesis {
-        fault: Fault::LowNibbleFirst { in_instructions },
-        onset: 0,
-        gain: weigh(&meant(stretch, in_instructions)).over(as_named),
-    };
-    vec![hypothesis(true), hypothesis(false)]
-}
-
-pub fn finding(in_instructions: bool, evidence: &Evidence) -> Finding {
-    let what = if in_instructions {
-        "every byte"
-    } else {
-        "each character"
-    };
-    let reading = stretch::sample(
-        &meant(evidence.stretch, in_instructions),
-        evidence.plan.glass.rom,
-    );
-    let reading = reading
-        .map(|text| format!(": the other way round, the text reads {text}"))
-        .unwrap_or_default();
-    let message = format!("the low nibble of {what} is sent first{reading}");
-    let help = "put `byte >> 4` on DB7-4 for the first strobe, and `byte & 0x0F` for the second"
-        .to_owned();
-    let first = evidence
-        .stretch
-        .bytes
-        .iter()
-        .find(|byte| in_instructions || byte.written.is_data);
-    let evidence = Evidence {
-        onset: first.map_or(0, |byte| byte.strobe),
-        ..*evidence
-    };
-    evidence.finding(
-        Pins::NONE,
-        "from here on",
-        message,
-        help,
-        "the low nibble is sent first".to_owned(),
-    )
 }

@@ -1,24 +1,27 @@
 //! Finds a serial bus among signals whose names say nothing.
 
 use super::SerialTraffic;
-use super::reading::{Given, Reading, Support};
-use crate::pins::{Levels, Pin, Pins};
+use super::reading::Given;
+use crate::infer::Score;
+use crate::infer::weights::UNNAMED_PIN;
+use crate::pins::{Levels, Pin};
 use crate::step::Step;
-use crate::survey::infer::{self, Lanes};
 use crate::transport::Changes;
 
-/// The lanes that are SCL and SDA, or a shift register's three, if the busiest are.
-pub fn find_lanes(steps: &[Step], lanes: Pins) -> Option<Lanes> {
-    let mut busiest = infer::busiest(steps, lanes);
-    busiest.truncate(3);
+/// Chance acknowledges an address now and then, but not the same one this often.
+const FEWEST_ACKNOWLEDGES: u64 = 12;
+
+/// The lanes that are SCL and SDA, or a shift register's three, if the `busiest` are, and the score of their traffic.
+pub fn find_lanes(steps: &[Step], busiest: &[Pin]) -> Option<(Vec<(Pin, Pin)>, Score)> {
+    let busiest = &busiest[..busiest.len().min(3)];
     let mut orders = Vec::new();
-    for &clock in &busiest {
+    for &clock in busiest {
         for &data in busiest.iter().filter(|&&data| data != clock) {
             orders.push(vec![(Pin::SCL, clock), (Pin::SDA, data)]);
         }
     }
     // A shift register's clock is by far its busiest line.
-    if let [clock, one, other] = busiest[..] {
+    if let [clock, one, other] = *busiest {
         for [data, latch] in [[one, other], [other, one]] {
             orders.push(vec![
                 (Pin::SCK, clock),
@@ -27,19 +30,17 @@ pub fn find_lanes(steps: &[Step], lanes: Pins) -> Option<Lanes> {
             ]);
         }
     }
-    let order = orders.iter().find(|order| is_bus(steps, order))?;
-    let mut found = [None; Pin::LANES];
-    for &(pin, lane) in order {
-        found[pin.index()] = Some(lane);
-    }
-    Some(found)
+    orders
+        .into_iter()
+        .find_map(|order| score(steps, &order).map(|score| (order, score)))
 }
 
-fn is_bus(steps: &[Step], order: &[(Pin, u8)]) -> bool {
+/// `None` unless the lanes are surely such a bus.
+fn score(steps: &[Step], order: &[(Pin, Pin)]) -> Option<Score> {
     let rewired = |step: &Step| {
         let mut levels = Levels::default();
         for &(pin, lane) in order {
-            levels.set(pin.mask(), step.levels.get(Pin(lane)));
+            levels.set(pin.mask(), step.levels.get(lane));
         }
         Step { levels, ..*step }
     };
@@ -49,12 +50,19 @@ fn is_bus(steps: &[Step], order: &[(Pin, u8)]) -> bool {
         ..Changes::default()
     });
     let given = Given::default();
-    // Chance acknowledges an address now and then, but not the same one a dozen times.
-    let is_addressed = traffic.log.conversations.iter().any(|(address, device)| {
+    let is_addressed = traffic.log.devices.iter().any(|(address, device)| {
         let is_usual = address.is_some_and(|address| given.could_be_display(address));
-        is_usual && device.answered >= 12 && 8 * device.written > traffic.log.frames
+        is_usual
+            && device.answered >= FEWEST_ACKNOWLEDGES
+            && 8 * device.written > traffic.log.frames
     });
-    let readings = traffic.readings(&given);
-    let is_clear = |reading: &Reading| reading.support == Support::Sense && reading.strobes >= 16;
-    is_addressed || readings.iter().any(is_clear)
+    let scores = traffic
+        .readings(&given)
+        .into_iter()
+        .map(|reading| reading.score);
+    let mut score = scores
+        .max_by(|a, b| a.bits.total_cmp(&b.bits))
+        .unwrap_or_default();
+    score.bits -= UNNAMED_PIN * order.len() as f32;
+    (is_addressed || score.is_convincing()).then_some(score)
 }

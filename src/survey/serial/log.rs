@@ -14,7 +14,7 @@ const MOST_CLOCK_LEVELS: usize = 2_000;
 
 /// The traffic of one address, or of a shift register.
 #[derive(Clone, Default)]
-pub struct Conversation {
+pub struct DeviceLog {
     /// The first that were acknowledged.
     pub frames: Vec<Frame>,
     /// How many of them come before the first gap, if there is one.
@@ -25,7 +25,7 @@ pub struct Conversation {
     pub answered: u64,
 }
 
-impl Conversation {
+impl DeviceLog {
     pub fn is_full(&self) -> bool {
         self.frames.len() >= MOST_FRAMES
     }
@@ -71,7 +71,7 @@ impl Conversation {
 
 #[derive(Clone, Default)]
 pub struct Log {
-    pub conversations: BTreeMap<Option<u8>, Conversation>,
+    pub devices: BTreeMap<Option<u8>, DeviceLog>,
     /// All frames, kept or not.
     pub frames: u64,
     kept: usize,
@@ -81,10 +81,10 @@ pub struct Log {
 
 impl Log {
     pub fn note_gap(&mut self) {
-        for conversation in self.conversations.values_mut() {
-            if conversation.written > 0 {
-                let count = conversation.frames.len();
-                conversation.before_gap.get_or_insert(count);
+        for device in self.devices.values_mut() {
+            if device.written > 0 {
+                let count = device.frames.len();
+                device.before_gap.get_or_insert(count);
             }
         }
     }
@@ -93,24 +93,24 @@ impl Log {
 impl FrameSink for Log {
     fn frame(&mut self, frame: &Frame) {
         self.frames += 1;
-        let conversation = self.conversations.entry(frame.address).or_default();
+        let device = self.devices.entry(frame.address).or_default();
         if !frame.is_acknowledged {
             return;
         }
         match frame.payload {
-            Payload::Address => conversation.answered += 1,
-            Payload::Read(_) => conversation.read += 1,
-            Payload::Written(_) | Payload::Latched { .. } => conversation.written += 1,
+            Payload::Address => device.answered += 1,
+            Payload::Read(_) => device.read += 1,
+            Payload::Written(_) | Payload::Latched { .. } => device.written += 1,
         }
-        if conversation.is_full() || self.kept >= MOST_FRAMES_IN_ALL {
+        if device.is_full() || self.kept >= MOST_FRAMES_IN_ALL {
             return;
         }
-        self.kept -= conversation.frames.len();
+        self.kept -= device.frames.len();
         if matches!(frame.payload, Payload::Address | Payload::Latched { .. }) {
-            conversation.drop_repeat();
+            device.drop_repeat();
         }
-        conversation.frames.push(*frame);
-        self.kept += conversation.frames.len();
+        device.frames.push(*frame);
+        self.kept += device.frames.len();
     }
 
     fn clock_level(&mut self, from: Mark, to: Mark) {

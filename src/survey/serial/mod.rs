@@ -2,10 +2,11 @@
 //!
 //! The first frames of each device are kept, and replayed through the same models that the engine uses.
 
+mod driver;
 mod lanes;
 mod log;
 mod native;
-mod pulses;
+mod port;
 mod reading;
 mod refusal;
 mod wiring;
@@ -16,8 +17,9 @@ pub use native::module;
 use std::collections::BTreeMap;
 
 use super::start::opens_with_initialisation;
-use crate::controller::opening::Opening;
 use crate::error::Result;
+use crate::infer::Opening;
+use crate::infer::weights::MOST_HELD;
 use crate::pins::{Pin, Pins};
 use crate::plan::{Basis, Settled};
 use crate::rules::{Finding, Rule};
@@ -194,16 +196,16 @@ impl SerialTraffic {
         } else {
             ENOUGH_STROBES
         };
-        for (&address, conversation) in &self.log.conversations {
+        for (&address, device) in &self.log.devices {
             // Reading a device is slow, so it is not done again until there is an eighth more to go by.
             let read_at = self.read_at.entry(address).or_default();
-            if 8 * conversation.frames.len() <= 9 * *read_at {
+            if 8 * device.frames.len() <= 9 * *read_at {
                 continue;
             }
-            let reading = Reading::of(address, conversation, &self.given);
+            let reading = Reading::of(address, device, &self.given);
             // What is too little at the first look may be enough at the second.
             if reading.is_none() || wanted == ENOUGH_STROBES {
-                *read_at = conversation.frames.len();
+                *read_at = device.frames.len();
             }
             let Some(reading) = reading else { continue };
             let makes_sense = reading.support == Support::Sense;
@@ -216,16 +218,16 @@ impl SerialTraffic {
 
     fn repeats(&self, other: &Self) -> bool {
         let [own, others] = [self, other].map(|traffic| {
-            let conversations = traffic.log.conversations.iter();
-            conversations.map(|(address, device)| (*address, device.payloads().collect::<Vec<_>>()))
+            let devices = traffic.log.devices.iter();
+            devices.map(|(address, device)| (*address, device.payloads().collect::<Vec<_>>()))
         });
         own.eq(others)
     }
 
     fn readings(&self, given: &Given) -> Vec<Reading> {
-        let conversations = self.log.conversations.iter();
-        conversations
-            .filter_map(|(&address, conversation)| Reading::of(address, conversation, given))
+        let devices = self.log.devices.iter();
+        devices
+            .filter_map(|(&address, device)| Reading::of(address, device, given))
             .collect()
     }
 
@@ -239,7 +241,18 @@ impl SerialTraffic {
     ) -> Result<(Settled<Transport>, Opening)> {
         self.break_off();
         let given = Given::of(settings);
-        let mut reading = self.choose(&given, tick, resolution)?;
+        let chosen = self.choose(&given, tick, resolution);
+        let mut reading = match (self.meant_instead(&given, chosen.as_ref().ok()), chosen) {
+            (Some(meant), Ok(reading)) => {
+                notices.push(driver::finding(&meant, &given));
+                Reading {
+                    rival: Some(meant),
+                    ..reading
+                }
+            }
+            (Some(meant), Err(_)) => return Err(driver::refusal(&meant, &given)),
+            (None, chosen) => chosen?,
+        };
         let has_two_halves = settings
             .module()?
             .layout
@@ -279,10 +292,14 @@ impl SerialTraffic {
         {
             return Err(error);
         }
-        // A second display may be the faulty one. A device that is pulsed a few times is no display.
+        // A second display may be the faulty one, so its strobes alone can vouch for it. A sensor's bytes cannot.
+        let most = readings
+            .iter()
+            .map(|reading| reading.score.bits)
+            .fold(f32::MIN, f32::max);
         readings.retain(|reading| {
-            let is_strobed = reading.support == Support::Shape && reading.strobes >= ENOUGH_STROBES;
-            Some(reading.support) == best || is_strobed
+            let is_strobed = reading.strobes >= ENOUGH_STROBES && reading.score.bits >= MOST_HELD;
+            reading.score.bits == most || reading.score.is_convincing() || is_strobed
         });
         match (&readings[..], &self.lines) {
             ([only], _) => Ok(*only),
@@ -292,17 +309,35 @@ impl SerialTraffic {
         }
     }
 
+    /// The transport that the driver believes in, if that is surely not the one that the options give.
+    fn meant_instead(&self, given: &Given, chosen: Option<&Reading>) -> Option<Transport> {
+        if given.transport.is_none() && given.wiring.is_none()
+            || chosen.is_some_and(|reading| reading.score.is_convincing())
+        {
+            return None;
+        }
+        let open = Given {
+            address: chosen.map_or(given.address, |reading| reading.transport.address()),
+            ..Given::default()
+        };
+        let is_better = |other: &Reading| {
+            other
+                .score
+                .rules_out(&chosen.map(|reading| reading.score).unwrap_or_default())
+        };
+        self.readings(&open)
+            .into_iter()
+            .find(is_better)
+            .map(|reading| reading.transport)
+    }
+
     /// The transport, in the state in which the capture finds it.
     fn started(&self, transport: Transport, settings: &Settings) -> Transport {
         let Transport::Expander(backpack) = transport else {
             return transport;
         };
         let is_fresh = match settings.start() {
-            Start::Auto => {
-                let latches = self.opening(&transport).latches;
-                let mut controllers = latches.iter();
-                controllers.any(|latches| opens_with_initialisation(latches, Instant(i64::MAX)))
-            }
+            Start::Auto => opens_with_initialisation(&self.opening(&transport), Instant(i64::MAX)),
             start => start == Start::Reset,
         };
         let start = if is_fresh {
@@ -317,21 +352,19 @@ impl SerialTraffic {
     fn opening(&self, transport: &Transport) -> Opening {
         let mut opening = Opening::new(transport.present(self.probed) & !Pin::VDD.mask());
         opening.starts_unpowered = self.starts_unpowered;
-        let conversation = self.log.conversations.get(&transport.address());
-        if let (Some(mut receiver), Some(conversation), Some(first_step)) =
-            (transport.receiver(), conversation, &self.first_step)
+        let device = self.log.devices.get(&transport.address());
+        if let (Some(mut receiver), Some(device), Some(first_step)) =
+            (transport.receiver(), device, &self.first_step)
         {
             let mut changes = Changes::default();
             receiver.follow_supply(first_step, &mut changes);
-            let count = conversation.before_gap.unwrap_or(usize::MAX);
-            for frame in conversation.frames.iter().take(count) {
+            let count = device.before_gap.unwrap_or(usize::MAX);
+            for frame in device.frames.iter().take(count) {
                 receiver.take(frame, &mut changes);
             }
             opening.take(&changes);
         }
-        if !transport.traits().has_strobes {
-            native::ignore_data_length(&mut opening);
-        }
+        opening.traffic.conditions.has_whole_bytes = !transport.traits().has_strobes;
         opening
     }
 }

@@ -2,21 +2,22 @@
 
 use std::path::Path;
 
-use super::log::Conversation;
-use crate::controller::likelihood::Score;
-use crate::controller::opening::Opening;
-use crate::controller::{Instruction, Interface, Word, likelihood};
+use super::log::DeviceLog;
 use crate::datasheet::Module;
 use crate::error::Result;
+use crate::infer::{Framing, Hypothesis, Lanes, Latch, Score, Traffic, search};
+use crate::pins::{Levels, Pin, Pins};
+use crate::plan::Phase;
 use crate::settings::Settings;
+use crate::time::Instant;
 use crate::transport::Transport;
-use crate::transport::native::{Byte, Native, USUAL_ADDRESS, Unpacker, is_control_byte};
+use crate::transport::native::{Byte, Native, PINS, USUAL_ADDRESS, Unpacker, is_control_byte};
 
 /// DDRAM holds 80 characters. A graphic display is sent a row of 128 bytes at a time.
 const LONGEST_TEXT: usize = 80;
 
 /// What is written to one address, if it is taken for such a display.
-pub struct Dialogue {
+pub struct NativeTraffic {
     address: u8,
     /// Those of the first instruction table, and data.
     bytes: Vec<Byte>,
@@ -33,16 +34,16 @@ fn is_function_set(byte: &Byte) -> bool {
     !byte.rs && byte.bits & 0xE0 == 0x20
 }
 
-impl Dialogue {
-    pub fn new(address: u8, conversation: &Conversation) -> Self {
-        let mut dialogue = Self {
+impl NativeTraffic {
+    pub fn new(address: u8, device: &DeviceLog) -> Self {
+        let mut traffic = Self {
             address,
             bytes: Vec::new(),
             uses_second_table: false,
         };
         let mut unpacker = Unpacker::default();
         let mut selects_second_table = false;
-        for byte in conversation
+        for byte in device
             .payloads()
             .filter_map(|payload| unpacker.take(payload))
         {
@@ -51,12 +52,12 @@ impl Dialogue {
             }
             if selects_second_table && !byte.rs && matches!(byte.bits, 0x10..=0x1F | 0x40..=0x7F) {
                 // An AiP31068 ignores the bit, so only the power, follower and contrast settings are telling.
-                dialogue.uses_second_table |= byte.bits & 0xF0 == 0x50 || byte.bits & 0xF0 == 0x60;
+                traffic.uses_second_table |= byte.bits & 0xF0 == 0x50 || byte.bits & 0xF0 == 0x60;
             } else {
-                dialogue.bytes.push(byte);
+                traffic.bytes.push(byte);
             }
         }
-        dialogue
+        traffic
     }
 
     pub fn transfers(&self) -> usize {
@@ -70,20 +71,23 @@ impl Dialogue {
             .map(|byte| byte.bits)
     }
 
-    fn score(&self) -> Score {
-        let word = |byte: &Byte| Word {
-            rs: byte.rs,
-            rw: false,
-            // DL means nothing here, and must not switch the scoring to nibbles.
-            bits: if is_function_set(byte) {
-                0x38
-            } else {
-                byte.bits
-            },
-            known: 0xFF,
-        };
-        let words: Vec<Word> = self.bytes.iter().map(word).collect();
-        likelihood::score(&words, Interface::EIGHT_BIT)
+    pub fn score(&self) -> Score {
+        let mut traffic = Traffic::default();
+        traffic.conditions.has_whole_bytes = true;
+        let latches = (0..).zip(&self.bytes).map(|(index, byte)| Latch {
+            time: Instant(index),
+            offset: 0,
+            levels: Levels::new(
+                Pins(u32::from(byte.rs) << Pin::RS.0 | u32::from(byte.bits)),
+                Pins::NONE,
+            ),
+            in_pulse: Pins::NONE,
+            at_fall: Pins::NONE,
+            is_stray: false,
+        });
+        traffic.latches[Pin::E1.index()] = latches.collect();
+        let hypothesis = Hypothesis::new(Lanes::named(PINS), Framing::Firmware(Phase::EightBit));
+        search::rank(&traffic, [hypothesis]).best_score()
     }
 
     /// A function set, and display control before any data.
@@ -108,16 +112,9 @@ impl Dialogue {
         is_graphic && !self.opens_like_an_lcd() || codes.windows(2).any(is_extended)
     }
 
-    fn opens_like_an_lcd(&self) -> bool {
+    pub fn opens_like_an_lcd(&self) -> bool {
         let first = self.instructions().next();
         matches!(first, Some(0x28 | 0x30..=0x3F)) && self.initialises()
-    }
-
-    /// The other addresses are those of common OLEDs, so more is asked there.
-    pub fn has_evidence(&self) -> bool {
-        let score = self.score();
-        let is_usual = self.address == USUAL_ADDRESS;
-        self.opens_like_an_lcd() || score.is_convincing() || is_usual && score.is_plausible()
     }
 
     /// Sitronix's controllers show nothing until their contrast is set, so an initialisation tells the makers apart.
@@ -155,13 +152,4 @@ pub fn module(transport: &Transport, default: &Module, settings: &Settings) -> R
     }
     module.rom = default.rom;
     Ok(module)
-}
-
-/// Bytes arrive whole whatever DL says, so the choice of a start must not see a switch to nibbles.
-pub fn ignore_data_length(opening: &mut Opening) {
-    for latch in opening.latches.iter_mut().flatten() {
-        if Instruction::of(latch.word) == Instruction::FunctionSet {
-            latch.word.bits |= 0x10;
-        }
-    }
 }

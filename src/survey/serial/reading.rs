@@ -1,11 +1,11 @@
 //! Decides whether one device on a bus is a character display, and by which transport.
 
-use std::cmp::Reverse;
-
-use super::log::Conversation;
-use super::native::{Dialogue, has_control_bytes};
-use super::pulses::Port;
-use super::wiring::{self, Found, Trial};
+use super::log::DeviceLog;
+use super::native::{NativeTraffic, has_control_bytes};
+use super::port::PortTraffic;
+use super::wiring;
+use crate::infer::weights::{FITS_PROTOCOL, RIVAL_WIRING};
+use crate::infer::{Ranking, Score};
 use crate::settings::Settings;
 use crate::transport::Transport;
 use crate::transport::expander::{Backpack, CHIPS, Chip, Start};
@@ -77,61 +77,109 @@ pub struct Reading {
     pub transport: Transport,
     pub rival: Option<Transport>,
     pub support: Support,
+    pub score: Score,
     /// Counted as on four data lines.
     pub strobes: usize,
 }
 
 impl Reading {
-    pub fn of(address: Option<u8>, conversation: &Conversation, given: &Given) -> Option<Self> {
-        if conversation.written == 0 {
+    /// The likeliest way in which the device is a display, if it may be one.
+    pub fn of(address: Option<u8>, device: &DeviceLog, given: &Given) -> Option<Self> {
+        if device.written == 0 {
             return None;
         }
-        let writes = conversation.writes();
-        let native = address.filter(|&address| given.allows_native(address));
-        let may_be_native = native.is_some() && has_control_bytes(&writes);
-        let as_native = native
-            .filter(|_| may_be_native || given.transport.is_some())
-            .and_then(|address| Self::native(address, conversation, given));
-        if as_native.is_some_and(|reading| reading.support == Support::Sense) {
-            return as_native;
-        }
-
-        let replay = |chip| Attempt {
-            chip,
-            address,
-            port: Port::replay(chip, conversation.payloads()),
-        };
+        let writes = device.writes();
         let is_forced = given.transport.is_some();
+        let may_be_native = |&address: &u8| {
+            given.allows_native(address) && (is_forced || has_control_bytes(&writes))
+        };
+        let native = address.filter(may_be_native);
         let chips = given
             .chips(address)
             .filter(|chip| is_forced || has_registers_for(chip, &writes));
-        let attempts: Vec<Attempt> = chips.map(replay).collect();
-        let has_protocol = may_be_native || attempts.iter().any(Attempt::drives_through_registers);
-        let readings = attempts.iter().filter_map(|attempt| {
-            let is_outranked = has_protocol && attempt.chip.is_register.is_none();
-            attempt.read(given, is_outranked)
-        });
-        let best = readings.min_by_key(|&(reading, points)| (Reverse(reading.support), -points));
-        best.map(|(reading, _)| reading).or(as_native)
+        let ports: Vec<_> = chips
+            .map(|chip| (chip, PortTraffic::replay(chip, &device.frames)))
+            .collect();
+        let fits_registers = ports
+            .iter()
+            .any(|(chip, port)| chip.is_register.is_some() && port.is_ever_driven());
+
+        let mut readings =
+            Vec::from_iter(native.and_then(|address| Self::native(address, device, given)));
+        for (chip, port) in &ports {
+            // Register numbers and control bytes, between the bytes of a port, can pass for strobes.
+            let ignores_protocol =
+                chip.is_register.is_none() && (fits_registers || native.is_some());
+            let cost = if ignores_protocol { FITS_PROTOCOL } else { 0.0 };
+            for (candidate, score) in wiring::rank(chip, port, given.wiring, cost) {
+                let is_likely =
+                    candidate.is_expected && wiring::is_strobed(&candidate.wiring, port);
+                let support = match is_likely {
+                    _ if score.is_convincing() => Support::Sense,
+                    true if score.is_plausible() => Support::Sense,
+                    true if score.bits >= 0.0 => Support::Shape,
+                    _ if candidate.is_expected && (is_forced || given.wiring.is_some()) => {
+                        Support::Told
+                    }
+                    _ => continue,
+                };
+                let backpack = Backpack {
+                    chip,
+                    address,
+                    wiring: candidate.wiring,
+                    start: Start::MidRun,
+                };
+                readings.push(Self {
+                    transport: Transport::Expander(backpack),
+                    rival: None,
+                    support,
+                    score,
+                    strobes: wiring::strobes(&candidate.wiring, port),
+                });
+            }
+        }
+
+        let ranking: Ranking<Self> = readings
+            .into_iter()
+            .map(|reading| (reading, reading.score))
+            .collect();
+        let &(best, score) = ranking.best()?;
+        let differs = |(other, other_score): &&(Self, Score)| {
+            other_score.bytes_hash != score.bytes_hash
+                && other.transport.options() != best.transport.options()
+        };
+        let rival = ranking
+            .rivals(RIVAL_WIRING)
+            .find(differs)
+            .map(|(rival, _)| rival.transport);
+        Some(Self { rival, ..best })
     }
 
-    fn native(address: u8, conversation: &Conversation, given: &Given) -> Option<Self> {
-        let dialogue = Dialogue::new(address, conversation);
-        let may_be_lcd = dialogue.transfers() > 0 && !dialogue.is_foreign();
-        let support = if may_be_lcd && dialogue.has_evidence() {
-            Support::Sense
-        } else if may_be_lcd && address == native::USUAL_ADDRESS {
-            Support::Shape
-        } else if dialogue.transfers() > 0 && given.transport.is_some() {
-            Support::Told
-        } else {
-            return None;
+    fn native(address: u8, device: &DeviceLog, given: &Given) -> Option<Self> {
+        let traffic = NativeTraffic::new(address, device);
+        let mut score = traffic.score();
+        // The other addresses are those of common OLEDs, so more is asked there.
+        let is_usual = address == native::USUAL_ADDRESS;
+        score.bits += if is_usual { FITS_PROTOCOL } else { 0.0 };
+        let support = match traffic.is_foreign() {
+            _ if traffic.transfers() == 0 => return None,
+            false
+                if score.is_convincing()
+                    || traffic.opens_like_an_lcd()
+                    || is_usual && score.is_plausible() =>
+            {
+                Support::Sense
+            }
+            false if is_usual => Support::Shape,
+            _ if given.transport.is_some() => Support::Told,
+            _ => return None,
         };
         Some(Self {
-            transport: Transport::Native(dialogue.native()),
+            transport: Transport::Native(traffic.native()),
             rival: None,
             support,
-            strobes: 2 * dialogue.transfers(),
+            score,
+            strobes: 2 * traffic.transfers(),
         })
     }
 }
@@ -142,73 +190,4 @@ fn has_registers_for(chip: &Chip, writes: &[Vec<u8>]) -> bool {
         let fitting = writes.iter().filter(|bytes| is_register(bytes[0]));
         20 * fitting.count() >= 19 * writes.len()
     })
-}
-
-/// A device's traffic, replayed through one chip.
-struct Attempt {
-    chip: &'static Chip,
-    address: Option<u8>,
-    port: Port,
-}
-
-impl Attempt {
-    fn drives_through_registers(&self) -> bool {
-        self.chip.is_register.is_some() && self.port.is_ever_driven()
-    }
-
-    /// The reading, and its points. A chip that takes any byte `is_outranked` where the bytes follow another's
-    /// protocol: register numbers between the bytes of a port can pass for strobes.
-    fn read(&self, given: &Given, is_outranked: bool) -> Option<(Reading, i32)> {
-        let found = match given.wiring {
-            Some(wiring) => self.try_given(wiring),
-            None => wiring::find(self.chip, &self.port),
-        };
-        let (found, support) = match found {
-            Some(found) if found.best.has_evidence() => (found, Support::Sense),
-            Some(found) if given.wiring.is_some() => (found, Support::Told),
-            Some(found) => (found, Support::Shape),
-            None if given.transport.is_some() && given.wiring.is_none() => {
-                let usual = wiring::boards(self.chip).next()?;
-                (self.try_given(usual)?, Support::Told)
-            }
-            None => return None,
-        };
-        let is_beyond_doubt = found.is_expected
-            && support == Support::Sense
-            && wiring::is_cleanly_strobed(&found.best.wiring, &self.port);
-        if is_outranked && !is_beyond_doubt {
-            return None;
-        }
-        let transport = |wiring| {
-            Transport::Expander(Backpack {
-                chip: self.chip,
-                address: self.address,
-                wiring,
-                start: Start::MidRun,
-            })
-        };
-        let reading = Reading {
-            transport: transport(found.best.wiring),
-            rival: found.rival.map(transport),
-            support,
-            strobes: found.best.strobes,
-        };
-        Some((reading, found.best.points() - i32::from(is_outranked)))
-    }
-
-    /// Plain numbers may mean either port.
-    fn try_given(&self, wiring: PortWiring) -> Option<Found> {
-        let mut placements = wiring::placements(wiring, &self.port);
-        if wiring.uses_port_b() {
-            placements.truncate(1);
-        }
-        let trials = placements
-            .into_iter()
-            .map(|wiring| Trial::new(wiring, &self.port));
-        Some(Found {
-            best: wiring::best_of(trials.filter(|trial| trial.strobes > 0))?,
-            rival: None,
-            is_expected: true,
-        })
-    }
 }

@@ -1,7 +1,7 @@
 //! Says why a serial bus shows no display, and what it shows instead.
 
-use super::log::{Conversation, Log};
-use super::native::{Dialogue, has_control_bytes};
+use super::log::{DeviceLog, Log};
+use super::native::{NativeTraffic, has_control_bytes};
 use super::reading::{Given, Reading};
 use crate::error::Error;
 use crate::text::{counted, listed};
@@ -52,9 +52,9 @@ pub fn undersampled(log: &Log, tick: Period, resolution: Resolution) -> Option<E
     })
 }
 
-fn i2c_devices(log: &Log) -> impl Iterator<Item = (u8, &Conversation)> {
-    let conversations = log.conversations.iter();
-    conversations.filter_map(|(address, conversation)| Some(((*address)?, conversation)))
+fn i2c_devices(log: &Log) -> impl Iterator<Item = (u8, &DeviceLog)> {
+    let devices = log.devices.iter();
+    devices.filter_map(|(address, device)| Some(((*address)?, device)))
 }
 
 /// What each device that answers is sent. `None` if none does.
@@ -68,7 +68,7 @@ fn answering(log: &Log) -> Option<String> {
 }
 
 pub fn no_display_behind_shift_register(log: &Log) -> Error {
-    let latches = log.conversations.get(&None).map_or(0, |all| all.written);
+    let latches = log.devices.get(&None).map_or(0, |all| all.written);
     if latches == 0 {
         return Error::new("no strobe: the shift register's latch never rises").help(
             "check the probes; --map sck=SIGNAL,mosi=SIGNAL,latch=SIGNAL picks other signals",
@@ -148,10 +148,10 @@ fn no_address(log: &Log, tick: Period) -> Error {
     }
 }
 
-fn describe(address: u8, device: &Conversation) -> String {
+fn describe(address: u8, device: &DeviceLog) -> String {
     let is_foreign = native::ADDRESSES.contains(&address)
         && has_control_bytes(&device.writes())
-        && Dialogue::new(address, device).is_foreign();
+        && NativeTraffic::new(address, device).is_foreign();
     let kind = if is_foreign {
         ", as to an OLED or a graphic display"
     } else {

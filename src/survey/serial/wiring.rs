@@ -1,112 +1,24 @@
-//! Finds how a display is wired to an expander's port.
+//! Chooses the wirings that are tried on an expander's port.
 //!
-//! A board that is on sale is believed as long as its E is strobed, however little sense the bytes make: they may be
-//! the fault that the user is looking for. Any other wiring has to earn its place.
+//! A board that is on sale costs little, and is also tried with each fault: nonsense on its lines may be just what the
+//! user is looking for. Any other wiring has to earn its place.
 
-use std::cmp::Reverse;
-
-use super::pulses::{Port, Pulses};
-use crate::controller::Word;
-use crate::controller::likelihood::{self, Score};
+use super::port::PortTraffic;
+use crate::infer::faults::{Suspects, rank_faults};
+use crate::infer::weights::{OWN_WIRING, RARER_BOARD};
+use crate::infer::{Fault, Hypothesis, Lanes, Latch, Ranking, search};
 use crate::pins::{Pin, Pins};
-use crate::transport::expander::{Chip, Outputs};
+use crate::transport::chip::Chip;
 use crate::transport::port::PortWiring;
 
-/// Chance all but never gives the wake-ups, so they are worth as much as a word of text.
-const WAKE_UP_POINTS: i32 = 30;
-/// Only a short stretch of traffic is all of one kind, so an RS that never changes is more likely some other line.
-const IDLE_RS_POINTS: i32 = -12;
-/// What an initialisation earns. Text under an RS that is always low would earn more: its digits are function sets.
-const MOST_WITHOUT_DATA: i32 = 48;
-/// Two or three characters. A reading that comes this close to the best is not ruled out.
-const CLOSE_POINTS: i32 = 8;
+/// Fewer strobes than the wake-ups take cannot vouch for an enable that no board has.
+const FEWEST_STROBES: usize = 4;
 
-/// One wiring, and what the traffic comes to under it.
+/// A wiring, and whether it is a board's or was given.
 #[derive(Clone, Copy)]
-pub struct Trial {
+pub struct PortCandidate {
     pub wiring: PortWiring,
-    score: Score,
-    wakes_up: bool,
-    rs_varies: bool,
-    /// Each of DB4-7 does.
-    data_varies: bool,
-    pub strobes: usize,
-}
-
-impl Trial {
-    pub fn new(wiring: PortWiring, port: &Port) -> Self {
-        let varies = |pin: Pin| {
-            let bit = wiring.bits_of(pin.mask());
-            port.enables(&wiring).any(|pulses| pulses.vary_in(bit))
-        };
-        let mut trial = Self {
-            wiring,
-            score: Score::default(),
-            wakes_up: false,
-            rs_varies: varies(Pin::RS),
-            data_varies: Pins::HIGH_DATA.iter().all(varies),
-            strobes: 0,
-        };
-        for pulses in port.enables(&wiring) {
-            let words = pulses.words(&wiring);
-            let mut score = likelihood::best(&words);
-            if words.iter().all(|word| !word.rs) {
-                score.points = score.points.min(MOST_WITHOUT_DATA.max(score.bytes));
-            }
-            trial.score = trial.score + score;
-            trial.wakes_up |= opens_with_wake_ups(&words);
-            trial.strobes += pulses.count;
-        }
-        trial
-    }
-
-    pub fn points(&self) -> i32 {
-        let wake_ups = if self.wakes_up { WAKE_UP_POINTS } else { 0 };
-        let idle_rs = if self.rs_varies { 0 } else { IDLE_RS_POINTS };
-        self.score.points + wake_ups + idle_rs
-    }
-
-    /// Whether the bytes themselves speak for this wiring.
-    pub fn has_evidence(&self) -> bool {
-        self.wakes_up || self.score.is_plausible()
-    }
-
-    fn is_compelling(&self) -> bool {
-        self.wakes_up || self.score.is_convincing()
-    }
-
-    fn agrees_with(&self, other: &Self, pins: Pins) -> bool {
-        pins.iter()
-            .all(|pin| self.wiring.bit(pin) == other.wiring.bit(pin))
-    }
-}
-
-/// The wiring that suits one port best.
-#[derive(Clone, Copy)]
-pub struct Found {
-    pub best: Trial,
-    pub rival: Option<PortWiring>,
-    /// It is a board on sale, or was given.
     pub is_expected: bool,
-}
-
-/// `3 3 3 2`, or `0 3 0 3 0 3`, or three function sets on eight lines, after a few stray strobes at most.
-fn opens_with_wake_ups(words: &[Word]) -> bool {
-    let instructions = words.iter().take(12).skip_while(|word| word.rs || word.rw);
-    let instructions = instructions.take_while(|word| !word.rs && !word.rw);
-    let nibbles: Vec<u8> = instructions.map(|word| word.bits >> 4).collect();
-    let is_wide = words.first().is_some_and(|word| word.known == 0xFF);
-    let has = |sequence: &[u8]| nibbles.windows(sequence.len()).any(|run| run == sequence);
-    has(&[3, 3, 3, 2]) || has(&[3, 0, 3, 0, 3]) || is_wide && has(&[3, 3, 3, 0])
-}
-
-/// The wiring on each port of the chip that can hold it.
-pub fn placements(wiring: PortWiring, port: &Port) -> Vec<PortWiring> {
-    match (port.width() > 8, wiring.uses_port_b()) {
-        (true, _) => vec![wiring, wiring.on_other_port()],
-        (false, false) => vec![wiring],
-        (false, true) => Vec::new(),
-    }
 }
 
 pub fn boards(chip: &Chip) -> impl Iterator<Item = PortWiring> {
@@ -114,133 +26,161 @@ pub fn boards(chip: &Chip) -> impl Iterator<Item = PortWiring> {
     parsed.filter_map(Result::ok)
 }
 
-/// The first of those with the most points.
-pub fn best_of(trials: impl IntoIterator<Item = Trial>) -> Option<Trial> {
-    trials.into_iter().min_by_key(|trial| -trial.points())
+fn lanes(wiring: &PortWiring) -> Lanes {
+    Lanes::from_fn(|pin| wiring.bit(pin))
 }
 
-/// The boards on sale whose E is strobed, the likeliest first.
-fn fitting_boards(chip: &Chip, port: &Port) -> Vec<Trial> {
-    let wirings = boards(chip).flat_map(|wiring| placements(wiring, port));
-    let trials = wirings.map(|wiring| Trial::new(with_second_enable(wiring, port), port));
-    let mut boards: Vec<Trial> = trials.filter(|trial| is_strobed(trial, port)).collect();
-    // Which nonsense scores higher says nothing, so without evidence the commoner board stays ahead.
-    boards.sort_by_key(|board| Reverse(board.has_evidence().then(|| board.points())));
-    boards
+pub fn strobes(wiring: &PortWiring, port: &PortTraffic) -> usize {
+    Pins::ENABLES
+        .iter()
+        .filter_map(|enable| wiring.bit(enable))
+        .map(|bit| port.falls(bit))
+        .sum()
 }
 
-pub fn find(chip: &Chip, port: &Port) -> Option<Found> {
-    let boards = fitting_boards(chip, port);
-    let board = boards.first().copied();
-    let mut others: Vec<Trial> = other_wirings(port)
-        .into_iter()
-        .map(|wiring| Trial::new(wiring, port))
-        .filter(|other| other.is_compelling() && is_strobed(other, port))
-        .filter(|other| board.is_none_or(|board| may_challenge(other, &board)))
-        .collect();
-    // Two bits that stand still can spell 3 at every strobe, which reads as function sets without end.
-    if others.iter().any(|other| other.data_varies) {
-        others.retain(|other| other.data_varies);
-    }
-    let challenger = best_of(others.iter().copied());
-    if let Some(board) = board.filter(|board| !challenger.is_some_and(|other| ousts(&other, board)))
-    {
-        let is_open = |other: &Trial| {
-            !board.has_evidence()
-                || !board.wakes_up && other.points() > board.points() + CLOSE_POINTS
-        };
-        let rival = challenger.or(boards.get(1).copied()).filter(is_open);
-        return Some(Found {
-            best: board,
-            rival: rival.map(|other| other.wiring),
-            is_expected: true,
-        });
-    }
-    let best = challenger?;
-    let differs = |other: &Trial| {
-        other.wiring != best.wiring && other.points() + CLOSE_POINTS > best.points()
-    };
-    Some(Found {
-        best,
-        rival: best_of(others.into_iter().filter(differs)).map(|other| other.wiring),
-        is_expected: false,
+/// Whether the enables move as a display's do, whatever the bytes mean. A faulty display is still strobed so.
+pub fn is_strobed(wiring: &PortWiring, port: &PortTraffic) -> bool {
+    let mut enables = Pins::ENABLES.iter().filter_map(|enable| wiring.bit(enable));
+    let (data, lines) = (
+        wiring.bits_of(Pins::DATA),
+        wiring.bits_of(Pins::DATA | Pins::ADDRESS),
+    );
+    enables.any(|bit| {
+        port.may_be_enable(bit) && port.holds(bit, lines) && port.varying(bit, data) != 0
     })
 }
 
-/// Whether E moves as a display's does. The less the bytes speak for the wiring, the more is asked of E.
-fn is_strobed(trial: &Trial, port: &Port) -> bool {
-    let mut enables = port
-        .enables(&trial.wiring)
-        .filter(|pulses| pulses.count > 0);
-    let is_shaped =
-        trial.strobes > 0 && enables.all(|pulses| pulses.are_strobes() || pulses.are_still());
-    let is_busiest = port.is_led_by_enables(&trial.wiring);
-    if trial.wakes_up {
-        is_shaped || is_busiest && trial.score.is_convincing()
-    } else if trial.score.is_plausible() {
-        is_shaped && is_busiest
-    } else {
-        is_busiest && is_cleanly_strobed(&trial.wiring, port)
-    }
-}
-
-/// Whether the enables make proper strobes, and not always of the same data.
-pub fn is_cleanly_strobed(wiring: &PortWiring, port: &Port) -> bool {
-    let enables = || port.enables(wiring).filter(|pulses| pulses.count > 0);
-    let data = wiring.bits_of(Pins::DATA);
-    enables().all(Pulses::are_strobes) && enables().any(|pulses| pulses.vary_in(data))
-}
-
-/// Whether `other` is more than a way to explain a fault of the board away.
-fn may_challenge(other: &Trial, board: &Trial) -> bool {
-    let enable = Pin::E1.mask();
-    if !other.agrees_with(board, enable) {
-        return true;
-    }
-    if !other.agrees_with(board, Pins::DATA) {
-        // A window that takes in the backlight's bit turns katakana into letters.
-        return other.data_varies;
-    }
-    if !other.agrees_with(board, Pin::RS.mask()) {
-        // With RS stuck low, the backlight would serve as an RS that is always high.
-        return other.rs_varies;
-    }
-    // With R/W stuck high, a wiring that has none would make every read a write.
-    other.wiring.bit(Pin::RW).is_some() && !other.agrees_with(board, Pin::RW.mask())
-}
-
-fn ousts(other: &Trial, board: &Trial) -> bool {
-    match (other.wakes_up, board.wakes_up) {
-        _ if !other.agrees_with(board, Pin::E1.mask()) => other.points() > board.points(),
-        (true, false) => true,
-        (false, true) => false,
-        // Where only RS or R/W is in question, both read most bytes alike, and a smaller lead is enough.
-        _ if other.agrees_with(board, Pins::DATA) => other.points() > board.points() + CLOSE_POINTS,
-        // The board would need two faults at once.
-        _ if !board.rs_varies && !board.data_varies && other.rs_varies => {
-            other.points() > board.points()
+/// Ranks the wiring that is `given`, or else the boards of `chip` and every other wiring that may be there.
+pub fn rank(
+    chip: &Chip,
+    port: &PortTraffic,
+    given: Option<PortWiring>,
+    cost: f32,
+) -> Ranking<PortCandidate> {
+    let mut expected: Vec<(PortWiring, f32)> = Vec::new();
+    let listed: Vec<PortWiring> =
+        given.map_or_else(|| boards(chip).collect(), |wiring| vec![wiring]);
+    for (place, wiring) in listed.into_iter().enumerate() {
+        // Plain numbers may mean either port.
+        let is_fixed = given.is_some() && wiring.uses_port_b();
+        let placements = [wiring, wiring.on_other_port()]
+            .into_iter()
+            .take(if is_fixed { 1 } else { 2 });
+        for wiring in placements.filter(|wiring| port.width > 8 || !wiring.uses_port_b()) {
+            let cost = cost + RARER_BOARD * place as f32;
+            expected.push((wiring, cost));
+            let doubled = with_second_enable(wiring, port)
+                .into_iter()
+                .filter(|_| given.is_none());
+            expected.extend(doubled.map(|wiring| (wiring, cost + RARER_BOARD)));
         }
-        _ => other.score.discredits(board.score),
     }
+    let may_be_strobed = |wiring: &PortWiring| {
+        Pins::ENABLES
+            .iter()
+            .filter_map(|enable| wiring.bit(enable))
+            .any(|bit| port.may_be_enable(bit))
+    };
+    // A driver may send other bytes between its strobes, so a board's one enable need not be the busiest bit.
+    expected.retain(|(wiring, _)| {
+        strobes(wiring, port) > 0
+            && (given.is_some() || wiring.bit(Pin::E2).is_none() || may_be_strobed(wiring))
+    });
+
+    let working = |wiring: PortWiring, cost: f32, is_expected: bool| {
+        let candidates = Hypothesis::working(lanes(&wiring)).map(|one| one.costing(cost));
+        (
+            PortCandidate {
+                wiring,
+                is_expected,
+            },
+            search::rank(&port.traffic, candidates).best_score(),
+        )
+    };
+    let mut ranking: Ranking<_> = expected
+        .iter()
+        .map(|&(wiring, cost)| working(wiring, cost, true))
+        .collect();
+    let others = if given.is_none() {
+        other_wirings(port)
+    } else {
+        Vec::new()
+    };
+    let best_expected = ranking.best_score();
+    ranking.extend(
+        others
+            .into_iter()
+            .map(|wiring| working(wiring, cost + OWN_WIRING, false)),
+    );
+    if best_expected.is_convincing() && ranking.best().is_some_and(|(best, _)| best.is_expected) {
+        return ranking;
+    }
+
+    for (wiring, cost) in expected
+        .into_iter()
+        .filter(|(wiring, _)| may_be_strobed(wiring))
+    {
+        let faults = rank_faults(
+            &port.traffic.rewired(&lanes(&wiring)),
+            lanes(&wiring).pins(),
+            Suspects::ALL,
+        );
+        match faults.best().map(|&(best, score)| (best.fault, score)) {
+            // Lines in another order are no fault while the wiring is open: they are another wiring.
+            Some((Some(Fault::Crossed(order)), _)) if given.is_none() => {
+                let mut reordered = wiring;
+                order
+                    .wires()
+                    .for_each(|(pin, line)| reordered.set(pin, wiring.bit(line)));
+                ranking.extend([working(reordered, cost + OWN_WIRING, false)]);
+            }
+            Some((Some(_), mut score)) => {
+                score.bits -= cost;
+                ranking.extend([(
+                    PortCandidate {
+                        wiring,
+                        is_expected: true,
+                    },
+                    score,
+                )]);
+            }
+            _ => {}
+        }
+    }
+    ranking
 }
 
 /// Every wiring that keeps DB4-7 adjacent, in either order, and whose E could be one.
-fn other_wirings(port: &Port) -> Vec<PortWiring> {
+fn other_wirings(port: &PortTraffic) -> Vec<PortWiring> {
     let mut wirings = Vec::new();
-    for data in data_wirings(port.width()) {
-        let is_free = |bit: &u8| data.reached(1 << bit).is_empty();
-        let free: Vec<u8> = (0..port.width()).filter(is_free).collect();
-        // Fewer strobes than the wake-ups take cannot vouch for a wiring.
-        for &enable in free.iter().filter(|&&bit| port.of_bit(bit).count >= 4) {
-            for &rs in free.iter().filter(|&&bit| bit != enable) {
+    for data in data_wirings(port.width) {
+        let free = spare_bits(&data, port);
+        let data_bits = data.bits_of(Pins::DATA);
+        // Bits that stand still can spell 3 at every strobe, which reads as wake-ups without end.
+        let is_enable = |&&bit: &&u8| {
+            let still = data_bits & !port.varying(bit, data_bits);
+            port.falls(bit) >= FEWEST_STROBES
+                && port.may_be_enable(bit)
+                && port.falls_alone(bit)
+                && still.count_ones() <= 1
+        };
+        for &enable in free.iter().filter(is_enable) {
+            let others = || free.iter().copied().filter(|&bit| bit != enable);
+            let varies = |&bit: &u8| port.varying(enable, 1 << bit) != 0;
+            // Of the bits that stand still, one that is low and one that is high stand for all.
+            let still = [false, true].map(|is_high| {
+                others().find(|bit| !varies(bit) && (port.times_high(*bit) > 2) == is_high)
+            });
+            for rs in others().filter(varies).chain(still.into_iter().flatten()) {
                 let mut wiring = data;
                 wiring.set(Pin::E1, Some(enable));
                 wiring.set(Pin::RS, Some(rs));
-                // Scoring is slow, so what can have no strobes is dropped first.
-                let pulses = port.of_bit(enable);
-                if pulses.are_brief() || port.is_led_by_enables(&wiring) {
-                    wirings.push(completed(wiring, port));
-                }
+                let variants = [wiring].into_iter().chain(
+                    with_second_enable(wiring, port)
+                        .into_iter()
+                        .map(|wiring| in_order_of_use(wiring, port)),
+                );
+                wirings.extend(variants.map(|wiring| completed(wiring, port)));
             }
         }
     }
@@ -267,33 +207,59 @@ fn data_wirings(width: u8) -> Vec<PortWiring> {
     wirings
 }
 
-fn spare_bits(wiring: &PortWiring, port: &Port) -> Vec<u8> {
-    let is_spare = |bit: &u8| wiring.reached(1 << bit).is_empty();
-    (0..port.width()).filter(is_spare).collect()
+fn spare_bits(wiring: &PortWiring, port: &PortTraffic) -> Vec<u8> {
+    (0..port.width)
+        .filter(|bit| wiring.reached(1 << bit).is_empty())
+        .collect()
+}
+
+/// Whether the port leaves the data lines to the display, as it must for a read.
+fn is_released(latch: &Latch, wiring: &PortWiring) -> bool {
+    !latch
+        .levels
+        .low()
+        .meets(Pins(wiring.bits_of(Pins::DATA).into()))
 }
 
 /// A 40x4 takes the bit that R/W has on other displays, or a spare one, for its second enable.
-fn with_second_enable(mut wiring: PortWiring, port: &Port) -> PortWiring {
+fn with_second_enable(wiring: PortWiring, port: &PortTraffic) -> Vec<PortWiring> {
     // With E silent, but for a stray pulse, the other bit is simply the E of another wiring.
-    if port.enables(&wiring).all(|pulses| pulses.count < 2) {
-        return wiring;
+    if strobes(&wiring, port) < 2 {
+        return Vec::new();
     }
-    let data = wiring.bits_of(Pins::DATA);
-    // R/W stays high across E's pulses, and a blinking backlight finds the same data each time.
+    // R/W falls with the data lines released, and a blinking backlight finds the same data each time.
     let is_enable = |&bit: &u8| {
-        let pulses = port.of_bit(bit);
-        let is_written = |outputs: &&_| !is_released(outputs, data);
-        let writes = pulses.latched.iter().filter(is_written).count();
-        writes >= 4 && pulses.are_strobes() && pulses.vary_in(data)
+        let writes = port
+            .latches(bit)
+            .iter()
+            .filter(|latch| !is_released(latch, &wiring));
+        // RS and R/W stay high across the pulses of E.
+        let first = Pins(wiring.bits_of(Pin::E1.mask()).into());
+        let pulses =
+            writes.filter(|latch| !latch.in_pulse.meets(first) || latch.at_fall.meets(first));
+        pulses.count() >= FEWEST_STROBES.max(port.latches(bit).len() / 2)
+            && port.varying(bit, wiring.bits_of(Pins::DATA)) != 0
     };
-    let mut bits = wiring
+    let bits = wiring
         .bit(Pin::RW)
         .into_iter()
         .chain(spare_bits(&wiring, port));
-    if let Some(bit) = bits.find(is_enable) {
-        wiring.set(Pin::RW, wiring.bit(Pin::RW).filter(|&rw| rw != bit));
-        wiring.set(Pin::E2, Some(bit));
-    }
+    let doubled = bits.filter(is_enable).map(|bit| {
+        let mut doubled = wiring;
+        doubled.set(Pin::RW, wiring.bit(Pin::RW).filter(|&rw| rw != bit));
+        doubled.set(Pin::E2, Some(bit));
+        doubled
+    });
+    doubled.collect()
+}
+
+/// Drivers begin with the upper half of a 40x4, so the enable that falls first is E1.
+fn in_order_of_use(mut wiring: PortWiring, port: &PortTraffic) -> PortWiring {
+    let mut enables = [Pin::E1, Pin::E2].map(|enable| wiring.bit(enable));
+    enables
+        .sort_by_key(|bit| bit.map(|bit| (port.latches(bit).first().map(|latch| latch.time), bit)));
+    wiring.set(Pin::E1, enables[0]);
+    wiring.set(Pin::E2, enables[1]);
     wiring
 }
 
@@ -309,26 +275,15 @@ pub fn with_silent_upper_half(chip: &Chip, found: &PortWiring) -> Option<PortWir
     Some(board)
 }
 
-fn is_released(outputs: &Outputs, data: u16) -> bool {
-    outputs.released & data == data
-}
-
-/// Gives the bits that are left over to E2, R/W and the backlight, as far as they behave like them.
-fn completed(wiring: PortWiring, port: &Port) -> PortWiring {
-    let mut wiring = with_second_enable(wiring, port);
-    if let (Some(one), Some(other)) = (wiring.bit(Pin::E1), wiring.bit(Pin::E2)) {
-        // Drivers begin with the upper half.
-        let mut enables = [one, other];
-        enables.sort_by_key(|&bit| (port.of_bit(bit).first, bit));
-        wiring.set(Pin::E1, Some(enables[0]));
-        wiring.set(Pin::E2, Some(enables[1]));
-    }
-
-    let data = wiring.bits_of(Pins::DATA);
+/// Gives the bits that are left over to R/W and the backlight, as far as they behave like them.
+fn completed(mut wiring: PortWiring, port: &PortTraffic) -> PortWiring {
     let marks_reads = |&bit: &u8| {
-        let latched = port.enables(&wiring).flat_map(|pulses| &pulses.latched);
-        let marked: Vec<&Outputs> = latched.filter(|state| state.high >> bit & 1 == 1).collect();
-        marked.len() >= 2 && marked.iter().all(|state| is_released(state, data))
+        let enables = Pins::ENABLES.iter().filter_map(|enable| wiring.bit(enable));
+        let marked: Vec<&Latch> = enables
+            .flat_map(|enable| port.latches(enable))
+            .filter(|latch| latch.levels.high().has(Pin(bit)))
+            .collect();
+        marked.len() >= 2 && marked.iter().all(|latch| is_released(latch, &wiring))
     };
     let rw = spare_bits(&wiring, port).into_iter().find(marks_reads);
     wiring.set(Pin::RW, rw);

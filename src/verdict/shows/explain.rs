@@ -1,10 +1,10 @@
-//! The smallest fault that accounts for a text never being on the glass.
+//! The smallest fault that accounts for a text never being on the screen.
 
 use std::collections::VecDeque;
 
 use super::Search;
 use super::spelling::{Origin, Spelling, code_of, symbol};
-use super::wires::{Damage, Traffic};
+use super::wires::Damage;
 use crate::controller::{Counter, State, Transfer, ddram_index};
 use crate::datasheet::{Glass, Rom};
 use crate::pins::Pins;
@@ -12,9 +12,9 @@ use crate::rules::{Finding, Rule};
 use crate::text::{clipped, printable};
 
 /// The first time that a spelling was written.
-pub struct Sighting {
+pub struct Occurrence {
     origin: Origin,
-    /// How the codes read on the glass.
+    /// How the codes read on the screen.
     reads_as: String,
     last: Transfer,
     /// For a text that was sent as meant, where it went astray.
@@ -78,10 +78,10 @@ fn astray(
             }
             return Some(Explanation::new(
                 format!(
-                    "it is sent, but its \"{character}\" goes to DDRAM 0x{address:02X}, off the glass"
+                    "it is sent, but its \"{character}\" goes to DDRAM 0x{address:02X}, off the screen"
                 ),
                 format!(
-                    "move or shorten the text: the glass shows {}",
+                    "move or shorten the text: the screen shows {}",
                     glass.layout.ranges(write.controller)
                 ),
             ));
@@ -115,7 +115,7 @@ impl Search {
                 .range(writes.len() - codes.len()..)
                 .copied()
                 .collect();
-            self.sightings.push(Sighting {
+            self.occurrences.push(Occurrence {
                 origin,
                 reads_as: codes.iter().map(|&code| symbol(code, glass.rom)).collect(),
                 last,
@@ -139,14 +139,30 @@ impl Search {
         }
     }
 
-    pub(super) fn finding(&self, glass: &Glass, traffic: &Traffic) -> Finding {
-        let sighting = self.best_sighting(traffic);
-        let explanation = self.explanation(sighting, glass);
-        let mut message = format!("{} is never on the glass", self.quoted());
-        message += &match (sighting, &self.nearest) {
-            (Some(sighting), _) if !sighting.origin.is_as_meant() => {
-                format!("; it arrives as \"{}\"", sighting.reads_as)
-            }
+    pub(super) fn finding(&self, glass: &Glass, damage: Option<Damage>) -> Finding {
+        let occurrence = self
+            .occurrences
+            .iter()
+            .min_by_key(|occurrence| occurrence.origin as u8);
+        // A text that was sent whole clears the wires.
+        let damage = damage.filter(|_| occurrence.is_none());
+        let arrival = damage.as_ref().map(|damage| {
+            damage
+                .codes
+                .iter()
+                .map(|&code| symbol(code, glass.rom))
+                .collect::<String>()
+        });
+        let explanation = self.explanation(occurrence, damage, glass);
+        let mut message = format!("{} is never on the screen", self.quoted());
+        let unconverted = occurrence.filter(|occurrence| !occurrence.origin.is_as_meant());
+        message += &match (
+            arrival
+                .as_ref()
+                .or(unconverted.map(|occurrence| &occurrence.reads_as)),
+            &self.nearest,
+        ) {
+            (Some(arrival), _) => format!("; it arrives as \"{arrival}\""),
             (_, Some(nearest)) if !glass.size_is_known => {
                 format!("; the nearest is \"{}\"", nearest.text)
             }
@@ -157,14 +173,16 @@ impl Search {
             ),
             (_, None) => "; no text ever is".to_owned(),
         };
-        let mut cause = format!("{} is never on the glass", self.quoted());
+        let mut cause = format!("{} is never on the screen", self.quoted());
         if !explanation.reason.is_empty() {
             message += &format!(". Likely reason: {}", explanation.reason);
         }
         if !explanation.pins.is_empty() {
             cause = explanation.reason;
         }
-        let place = sighting.map(|sighting| sighting.last).or(self.in_the_dark);
+        let place = occurrence
+            .map(|occurrence| occurrence.last)
+            .or(self.in_the_dark);
         let finding = match place.or(self.nearest.as_ref().map(|nearest| nearest.transfer)) {
             Some(transfer) => Finding::about(
                 &transfer,
@@ -174,9 +192,9 @@ impl Search {
             ),
             None => Finding::new(0, message, explanation.help),
         };
-        // Text that is sent to an address from before the capture may well be on the glass.
-        let is_unplaced = sighting.is_some_and(|sighting| {
-            sighting.origin.is_as_meant() && sighting.last.counter == Counter::Unknown
+        // Text that is sent to an address from before the capture may well be on the screen.
+        let is_unplaced = occurrence.is_some_and(|occurrence| {
+            occurrence.origin.is_as_meant() && occurrence.last.counter == Counter::Unknown
         });
         Finding {
             rule: Rule::Shows,
@@ -186,24 +204,19 @@ impl Search {
         }
     }
 
-    /// A text that was sent whole clears the wires.
-    fn best_sighting(&self, traffic: &Traffic) -> Option<&Sighting> {
-        let possible = self
-            .sightings
-            .iter()
-            .filter(|sighting| match sighting.origin {
-                Origin::Damaged(damage) => traffic.allows(damage),
-                _ => true,
-            });
-        possible.min_by_key(|sighting| match sighting.origin {
-            Origin::Meant => 0,
-            Origin::Words => 1,
-            Origin::Unconverted => 2,
-            Origin::Damaged(_) => 3,
-        })
-    }
-
-    fn explanation(&self, sighting: Option<&Sighting>, glass: &Glass) -> Explanation {
+    fn explanation(
+        &self,
+        occurrence: Option<&Occurrence>,
+        damage: Option<Damage>,
+        glass: &Glass,
+    ) -> Explanation {
+        if let Some(Damage { fault, help, .. }) = damage {
+            return Explanation {
+                reason: fault.cause(),
+                help,
+                pins: fault.pins(),
+            };
+        }
         if self.in_the_dark.is_some() {
             return Explanation::new(
                 "it is in place only while the display is off",
@@ -211,15 +224,10 @@ impl Search {
             );
         }
         let (columns, _) = glass.layout.size();
-        let found = match sighting.map(|sighting| (sighting.origin, &sighting.astray)) {
+        let found = match occurrence.map(|occurrence| (occurrence.origin, &occurrence.astray)) {
             Some((Origin::Meant | Origin::Words, astray)) => {
                 astray.clone().or_else(|| self.lost_characters())
             }
-            Some((Origin::Damaged(Damage { fault, .. }), _)) => Some(Explanation {
-                reason: fault.name(),
-                help: fault.help(),
-                pins: fault.pins(),
-            }),
             Some((Origin::Unconverted, _)) => self.foreign_character(glass.rom),
             None if self.text.chars().count() > columns => Some(Explanation::new(
                 format!("it is longer than a row of {columns}"),

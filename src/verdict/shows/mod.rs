@@ -9,14 +9,14 @@ mod wires;
 
 use std::collections::VecDeque;
 
+use crate::bus::{DataLines, Strobe};
 use crate::controller::{Controller, Instruction, Listener, Screen, Transfer, tracker};
 use crate::datasheet::Glass;
-use crate::pins::Pins;
 use crate::plan::Plan;
 use crate::rules::{Finding, Judgement, Rule};
-use explain::Sighting;
+use explain::Occurrence;
 use nearest::Nearest;
-use wires::Traffic;
+use wires::DamageSearch;
 
 /// The longest text that is looked for among the writes: 80 cells, each sent as three bytes of UTF-8.
 const RECENT_WRITES: usize = 240;
@@ -27,7 +27,7 @@ struct Search {
     /// The codes that it may have been sent as.
     spellings: Vec<spelling::Spelling>,
     nearest: Option<Nearest>,
-    sightings: Vec<Sighting>,
+    occurrences: Vec<Occurrence>,
     /// When it was first in place with the display off.
     in_the_dark: Option<Transfer>,
 }
@@ -43,7 +43,7 @@ pub struct Shows {
     unread: Option<([Controller; 2], Transfer)>,
     /// The last data written to each controller.
     writes: [VecDeque<Transfer>; 2],
-    traffic: Traffic,
+    damage: DamageSearch,
 }
 
 impl Shows {
@@ -51,9 +51,9 @@ impl Shows {
         let is_new = |&(index, text): &(usize, &String)| !texts[..index].contains(text);
         let search = |(_, text): (usize, &String)| Search {
             text: spelling::as_drawn(text, plan.glass.rom),
-            spellings: spelling::spellings(text, plan.glass.rom, plan.present.covers(Pins::DATA)),
+            spellings: spelling::spellings(text, plan.glass.rom),
             nearest: None,
-            sightings: Vec::new(),
+            occurrences: Vec::new(),
             in_the_dark: None,
         };
         let missing: Vec<Search> = texts
@@ -72,7 +72,7 @@ impl Shows {
             revisions: revisions(controllers),
             unread: None,
             writes: Default::default(),
-            traffic: Traffic::default(),
+            damage: DamageSearch::new(plan),
         }
     }
 
@@ -92,7 +92,7 @@ impl Shows {
 
     fn finding(&self, search: &Search) -> Finding {
         if self.decodes {
-            search.finding(&self.glass, &self.traffic)
+            search.finding(&self.glass, self.damage.of(&search.text))
         } else {
             search.undecoded()
         }
@@ -100,7 +100,6 @@ impl Shows {
 
     #[inline(never)]
     fn follow(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
-        self.traffic.add(transfer);
         match transfer.instruction {
             Instruction::WriteData => self.note_write(transfer, &controllers[transfer.controller]),
             Instruction::ReadStatus => {}
@@ -158,6 +157,16 @@ fn revisions(controllers: &[Controller; 2]) -> [u64; 2] {
 
 impl Listener for Shows {
     #[inline]
+    fn strobe(&mut self, strobe: &Strobe, _: &DataLines, _: &Controller) {
+        if !self.missing.is_empty() {
+            self.damage.strobe(
+                strobe,
+                self.missing.iter().map(|search| search.text.as_str()),
+            );
+        }
+    }
+
+    #[inline]
     fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
         if !self.missing.is_empty() {
             self.follow(transfer, controllers);
@@ -175,7 +184,7 @@ impl Clone for Shows {
             missing: Vec::new(),
             unread: None,
             writes: Default::default(),
-            traffic: Traffic::default(),
+            damage: self.damage.clone(),
             ..*self
         }
     }

@@ -2,15 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::wires::Damage;
 use crate::controller::Transfer;
 use crate::datasheet::Rom;
-
-/// One wrong letter is more likely a typing mistake, or another value, than a wire.
-const FEWEST_DAMAGED: usize = 2;
-
-/// Among the hundred faults that are tried, one turns almost any shorter text into some other.
-const SHORTEST_FOR_WIRES: usize = 4;
 
 /// How a text came to be sent as some codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +14,6 @@ pub enum Origin {
     Words,
     /// As the firmware's source file has it, which this ROM draws otherwise.
     Unconverted,
-    Damaged(Damage),
 }
 
 impl Origin {
@@ -43,9 +35,8 @@ pub fn symbol(code: u8, rom: Rom) -> char {
 }
 
 pub fn code_of(character: char, rom: Rom) -> Option<u8> {
-    // Several codes are blank, and the space is the one that firmware sends.
-    let mut codes = (0x20..=u8::MAX).chain(0..0x20);
-    codes.find(|&code| symbol(code, rom) == character)
+    rom.code(character)
+        .or_else(|| (0..8).find(|&code| symbol(code, rom) == character))
 }
 
 /// `text` as the glass would be printed. Unicode has two characters for some of the ROM's, and keyboards differ.
@@ -65,7 +56,7 @@ pub fn as_drawn(text: &str, rom: Rom) -> String {
 }
 
 /// The codes that `text` may have been sent as, the likeliest first.
-pub fn spellings(text: &str, rom: Rom, has_eight_wires: bool) -> Vec<Spelling> {
+pub fn spellings(text: &str, rom: Rom) -> Vec<Spelling> {
     let meant: Option<Vec<u8>> = as_drawn(text, rom)
         .chars()
         .map(|character| code_of(character, rom))
@@ -98,34 +89,12 @@ pub fn spellings(text: &str, rom: Rom, has_eight_wires: bool) -> Vec<Spelling> {
             });
         }
     }
-    let Some(meant) = meant.filter(|codes| codes.len() >= SHORTEST_FOR_WIRES) else {
-        return spellings;
-    };
-    for damage in Damage::all(has_eight_wires) {
-        let mut changed: Vec<u8> = meant
-            .iter()
-            .copied()
-            .filter(|&code| damage.apply(code) != code)
-            .collect();
-        changed.sort_unstable();
-        changed.dedup();
-        if changed.len() >= FEWEST_DAMAGED {
-            let codes = meant.iter().map(|&code| damage.apply(code)).collect();
-            spellings.push(Spelling {
-                origin: Origin::Damaged(damage),
-                codes,
-            });
-        }
-    }
     spellings
 }
 
 impl Spelling {
     pub fn ends(&self, writes: &VecDeque<Transfer>) -> bool {
-        let is_same = |(write, &code): (&Transfer, &u8)| {
-            let suits_bus = !matches!(self.origin, Origin::Damaged(damage) if damage.is_eight_bit != write.is_eight_bit);
-            write.word.field(0xFF) == Some(code) && suits_bus
-        };
+        let is_same = |(write, &code): (&Transfer, &u8)| write.word.field(0xFF) == Some(code);
         self.codes.len() <= writes.len()
             && writes
                 .iter()

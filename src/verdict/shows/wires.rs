@@ -1,155 +1,74 @@
-//! The faults of one or two data lines that could turn one text into another.
+//! The fault of the wires, if any, that turns a text into what the capture holds.
 
-use crate::controller::Transfer;
-use crate::pins::{Pin, Pins};
+use crate::bus::Strobe;
+use crate::infer::weights::{CHARACTER_FOUND, SURE};
+use crate::infer::{Fault, Window};
+use crate::plan::Plan;
 
-/// Lines are numbered as on the display: 7 is DB7.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fault {
-    Stuck {
-        line: u8,
-        is_high: bool,
-    },
-    /// When the two disagree, the stronger driver wins.
-    Shorted {
-        lines: [u8; 2],
-        high_wins: bool,
-    },
-    Swapped {
-        lines: [u8; 2],
-    },
-}
-
-/// A fault on a bus of some width.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// A fault that accounts for one text.
+#[derive(Clone)]
 pub struct Damage {
     pub fault: Fault,
-    /// On four wires, each line carries two bits of a byte.
-    pub is_eight_bit: bool,
+    pub help: String,
+    /// What the fault makes of the text's codes.
+    pub codes: Vec<u8>,
 }
 
-impl Fault {
-    /// Every fault among the lines from `lowest` to DB7, the simplest first.
-    fn all(lowest: u8) -> Vec<Self> {
-        let pairs =
-            || (lowest..8).flat_map(|first| (first + 1..8).map(move |second| [first, second]));
-        let stuck =
-            (lowest..8).flat_map(|line| [false, true].map(|is_high| Self::Stuck { line, is_high }));
-        let shorted = pairs()
-            .flat_map(|lines| [false, true].map(|high_wins| Self::Shorted { lines, high_wins }));
-        stuck
-            .chain(shorted)
-            .chain(pairs().map(|lines| Self::Swapped { lines }))
-            .collect()
-    }
-
-    /// What reaches the display of the levels that are driven.
-    fn apply(self, levels: u8) -> u8 {
-        let level = |line: u8| levels >> line & 1 == 1;
-        let set =
-            |levels: u8, line: u8, is_high: bool| levels & !(1 << line) | u8::from(is_high) << line;
-        match self {
-            Self::Stuck { line, is_high } => set(levels, line, is_high),
-            Self::Shorted {
-                lines: [a, b],
-                high_wins,
-            } => {
-                let both = if level(a) == level(b) {
-                    level(a)
-                } else {
-                    high_wins
-                };
-                set(set(levels, a, both), b, both)
-            }
-            Self::Swapped { lines: [a, b] } => set(set(levels, a, level(b)), b, level(a)),
-        }
-    }
-
-    pub fn pins(self) -> Pins {
-        match self {
-            Self::Stuck { line, .. } => Pin(line).mask(),
-            Self::Shorted { lines, .. } | Self::Swapped { lines } => {
-                lines.into_iter().map(Pin).collect()
-            }
-        }
-    }
-
-    pub fn name(self) -> String {
-        match self {
-            Self::Stuck { line, is_high } => {
-                format!("DB{line} is stuck {}", if is_high { "high" } else { "low" })
-            }
-            Self::Shorted { lines: [a, b], .. } => format!("DB{a} and DB{b} are shorted"),
-            Self::Swapped { lines: [a, b] } => format!("DB{a} and DB{b} are swapped"),
-        }
-    }
-
-    pub fn help(self) -> String {
-        let check = match self {
-            Self::Stuck { line, .. } => {
-                format!("check DB{line}'s joint and wire, and that its pin is an output")
-            }
-            Self::Shorted { lines: [a, b], .. } => {
-                format!("look for a solder bridge between DB{a} and DB{b}")
-            }
-            Self::Swapped { lines: [a, b] } => {
-                format!("exchange the wires of DB{a} and DB{b}, or their pins in the firmware")
-            }
-        };
-        check + ". If the display itself is right, the fault is in the probes"
-    }
+/// Follows the strobes, with each text as evidence of what was meant.
+#[derive(Clone)]
+pub struct DamageSearch {
+    plan: Plan,
+    windows: [Window; 2],
+    found: Vec<(String, Damage)>,
 }
 
-impl Damage {
-    /// Eight wires may still be driven four at a time, so both widths are tried on them.
-    pub fn all(has_eight_wires: bool) -> Vec<Self> {
-        let on = |lowest: u8| {
-            Fault::all(lowest).into_iter().map(move |fault| Self {
-                fault,
-                is_eight_bit: lowest == 0,
-            })
-        };
-        on(0).filter(|_| has_eight_wires).chain(on(4)).collect()
-    }
-
-    pub fn apply(self, byte: u8) -> u8 {
-        if self.is_eight_bit {
-            self.fault.apply(byte)
-        } else {
-            self.fault.apply(byte & 0xF0) | self.fault.apply(byte << 4) >> 4
-        }
-    }
-}
-
-/// Every byte that was written, on four wires and on eight.
-pub struct Traffic {
-    seen: Box<[[bool; 256]; 2]>,
-}
-
-impl Default for Traffic {
-    fn default() -> Self {
+impl DamageSearch {
+    pub fn new(plan: &Plan) -> Self {
         Self {
-            seen: Box::new([[false; 256]; 2]),
-        }
-    }
-}
-
-impl Traffic {
-    pub fn add(&mut self, transfer: &Transfer) {
-        if let Some(byte) = transfer
-            .word
-            .field(0xFF)
-            .filter(|_| !transfer.word.rw && !transfer.is_stray)
-        {
-            self.seen[usize::from(transfer.is_eight_bit)][usize::from(byte)] = true;
+            plan: plan.clone(),
+            windows: [Window::new(plan), Window::new(plan)],
+            found: Vec::new(),
         }
     }
 
-    /// A line that moves anywhere in the capture is not stuck, and two that ever differ are not shorted.
-    pub fn allows(&self, damage: Damage) -> bool {
-        let seen = &self.seen[usize::from(damage.is_eight_bit)];
-        let mut bytes = (0..=u8::MAX).filter(|&byte| seen[usize::from(byte)]);
-        matches!(damage.fault, Fault::Swapped { .. })
-            || bytes.all(|byte| damage.apply(byte) == byte)
+    pub fn strobe<'a>(&mut self, strobe: &Strobe, texts: impl Iterator<Item = &'a str>) {
+        if self.windows[strobe.controller].is_full() {
+            if self.windows[strobe.controller].take_news() {
+                for text in texts {
+                    let is_known = self.found.iter().any(|(known, _)| known == text);
+                    let damage = (!is_known)
+                        .then(|| self.search(strobe.controller, text))
+                        .flatten();
+                    self.found
+                        .extend(damage.map(|damage| (text.to_owned(), damage)));
+                }
+            }
+            self.windows[strobe.controller].move_on();
+        }
+        self.windows[strobe.controller].push(strobe);
+    }
+
+    pub fn of(&self, text: &str) -> Option<Damage> {
+        let known = self.found.iter().find(|(known, _)| known == text);
+        let earlier = known.map(|(_, damage)| damage.clone());
+        earlier.or_else(|| (0..2).find_map(|controller| self.search(controller, text)))
+    }
+
+    fn search(&self, controller: usize, text: &str) -> Option<Damage> {
+        let mut window = Some(self.windows[controller].clone()).filter(Window::has_enough)?;
+        let codes = self.plan.glass.rom.codes(text);
+        window.traffic.meant = vec![codes.clone()];
+        let ranking = window.rank();
+        let (best, score) = ranking.best()?;
+        let is_whole = score.meant >= CHARACTER_FOUND * codes.len() as f32;
+        let fault = best
+            .fault
+            .filter(|_| is_whole && ranking.margin(|one, _| one.fault.is_none()) >= SURE)?;
+        let arrival = |code: u8| fault.on_byte(0x100 | u16::from(code), best.is_four_bit()) as u8;
+        Some(Damage {
+            fault,
+            help: fault.help(&window.circumstances(best, &self.plan)),
+            codes: codes.into_iter().flatten().map(arrival).collect(),
+        })
     }
 }

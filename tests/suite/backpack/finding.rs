@@ -145,7 +145,7 @@ fn the_transport_that_is_asked_for_is_the_one_used() {
     );
     assert_has(
         &refusal(&serial, "transport=native-i2c"),
-        "looks like a character display",
+        "another chip than native-i2c: MCP23008",
     );
 }
 

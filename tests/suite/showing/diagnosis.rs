@@ -66,7 +66,7 @@ fn a_diagnosis_comes_first_and_never_ends_in_a_bare_pass() {
         "{output}"
     );
     assert!(output.ends_with(
-        "DISPLAY WRONG: \"Bye\" is never on the glass. The datasheet's limits are met.\n"
+        "DISPLAY WRONG: \"Bye\" is never on the screen. The datasheet's limits are met.\n"
     ));
     assert!(
         !output.contains("PASS") && !output.contains("contrast"),
@@ -98,7 +98,7 @@ fn every_format_carries_the_diagnosis() {
     let (header, _) = page.split_once("</header>").unwrap();
     assert_has(
         header,
-        "<b>Cause</b><dd>&quot;&lt;b&gt;&quot; is never on the glass",
+        "<b>Cause</b><dd>&quot;&lt;b&gt;&quot; is never on the screen",
     );
 }
 

@@ -78,7 +78,7 @@ fn every_swap_of_two_data_lines_is_named() {
 }
 
 #[test]
-fn a_line_is_called_stuck_or_shorted_only_if_all_the_traffic_agrees() {
+fn a_line_is_called_stuck_or_shorted_only_while_the_traffic_agrees() {
     let sending = |damage: fn(u8) -> u8| {
         let mut lcd = Firmware::new(8);
         lcd.commands(&[0x38, 0x0C, 0x06, 0x80].map(damage));
@@ -92,7 +92,9 @@ fn a_line_is_called_stuck_or_shorted_only_if_all_the_traffic_agrees() {
     assert_has(&said("Hello, world", &shorted), "DB0 and DB1 are shorted");
 
     let low_in_the_init = damaged(8, "Hello, world", |byte| byte | 1);
-    assert!(!said("Hello, world", &low_in_the_init).contains("DB0"));
+    assert_has(&said("Hello, world", &low_in_the_init), "DB0 is stuck high");
+    let moving = ready().text("Iemmo, wosme").clone();
+    assert!(!said("Hello, world", &moving).contains("DB"));
 }
 
 #[test]
@@ -122,7 +124,7 @@ fn text_that_was_sent_is_traced_to_where_it_went() {
     for (lcd, reason) in [
         (
             ready().command(0x8E).text("Go on"),
-            "\"o\" goes to DDRAM 0x11, off the glass",
+            "\"o\" goes to DDRAM 0x11, off the screen",
         ),
         (ready().command(0x40).text("Go on"), "written to CGRAM"),
         (

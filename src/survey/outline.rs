@@ -11,7 +11,7 @@ use crate::time::{Period, Resolution};
 use crate::transport::Transport;
 use crate::wiring::Wiring;
 
-pub struct Sketch {
+pub struct Outline {
     pub wiring: Wiring,
     pub transport: Transport,
     /// `None` for a file that counts samples and gives no rate.
@@ -21,7 +21,7 @@ pub struct Sketch {
     pub obstacle: Option<Error>,
 }
 
-impl Sketch {
+impl Outline {
     pub fn of(capture: &Capture, settings: &Settings, module: &Module) -> Result<Self> {
         let mut survey = Survey::new(capture, settings, module);
         capture.read(&mut survey as &mut dyn Sink)?;

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::Survey;
-use super::audition::{Audition, Heard};
+use super::candidate::{BusOpening, CandidateWiring};
 use crate::capture::{Flow, Net, Sink};
 use crate::pins::Level;
 use crate::time::Instant;
@@ -20,7 +20,7 @@ const SPARE_TIMESTAMPS: u64 = 30_000;
 
 /// Which nets the survey follows.
 #[derive(Default)]
-pub struct Followed {
+pub struct FollowedNets {
     /// For each net of the file, its index here.
     indices: Vec<Option<Net>>,
     count: Net,
@@ -28,7 +28,7 @@ pub struct Followed {
     pub first_spare: Net,
 }
 
-impl Followed {
+impl FollowedNets {
     /// Follows a net, and returns its index.
     pub fn add(&mut self, net: Net) -> Net {
         self.indices
@@ -66,31 +66,33 @@ impl Survey<'_> {
         if self.may_infer && !self.backlog.is_nearly_full() {
             return false;
         }
-        self.auditions.iter_mut().for_each(Audition::catch_up);
-        let heard = || self.auditions.iter().map(|audition| &audition.heard);
+        self.candidates
+            .iter_mut()
+            .for_each(CandidateWiring::catch_up);
+        let opening = || self.candidates.iter().map(|candidate| &candidate.opening);
         let is_overdue = self.timestamps > PATIENCE || self.backlog.is_nearly_full();
         // Scoring is slow, and a long wait for the first strobe must not be.
         let is_due_for_scoring =
-            self.auditions.len() > 1 && self.timestamps.is_multiple_of(16 * LOOK_EVERY);
-        heard().all(Heard::is_full)
-            || is_overdue && is_due_for_scoring && heard().any(Heard::is_convincing)
+            self.candidates.len() > 1 && self.timestamps.is_multiple_of(16 * LOOK_EVERY);
+        opening().all(BusOpening::is_full)
+            || is_overdue && is_due_for_scoring && opening().any(BusOpening::is_convincing)
     }
 
     /// Passes on the latest timestamp. That waits for a value, since most of a simulator's have none that matters.
     pub(super) fn open_timestamp(&mut self) {
         if let Some((time, offset)) = self.unopened.take() {
             self.backlog.time(time, offset);
-            self.auditions
+            self.candidates
                 .iter_mut()
-                .for_each(|audition| audition.time(time, offset));
+                .for_each(|candidate| candidate.time(time, offset));
         }
     }
 
-    fn tell_auditions(&mut self, tell: impl Fn(&mut Sampler)) {
+    fn tell_candidates(&mut self, tell: impl Fn(&mut Sampler)) {
         self.open_timestamp();
-        self.auditions
+        self.candidates
             .iter_mut()
-            .for_each(|audition| tell(&mut audition.sampler));
+            .for_each(|candidate| tell(&mut candidate.sampler));
     }
 }
 
@@ -134,7 +136,7 @@ impl Sink for Survey<'_> {
     fn bit(&mut self, net: Net, level: Level) {
         let is_news = |&index: &Net| !self.backlog.has_bit(index as usize, level);
         if let Some(index) = self.followed.index_of(net).filter(is_news) {
-            self.tell_auditions(|sampler| sampler.bit(index, level));
+            self.tell_candidates(|sampler| sampler.bit(index, level));
             self.backlog.bit(index as usize, net, level);
         }
     }
@@ -142,7 +144,7 @@ impl Sink for Survey<'_> {
     fn vector(&mut self, net: Net, digits: &[u8]) {
         let is_news = |&index: &Net| !self.backlog.has_vector(index as usize, digits);
         if let Some(index) = self.followed.index_of(net).filter(is_news) {
-            self.tell_auditions(|sampler| sampler.vector(index, digits));
+            self.tell_candidates(|sampler| sampler.vector(index, digits));
             self.backlog.vector(index as usize, net, digits);
         }
     }
@@ -150,13 +152,13 @@ impl Sink for Survey<'_> {
     fn volts(&mut self, net: Net, volts: Volts) {
         if let Some(index) = self.followed.index_of(net) {
             self.histograms.set(net, volts);
-            self.tell_auditions(|sampler| sampler.volts(index, volts));
+            self.tell_candidates(|sampler| sampler.volts(index, volts));
             self.backlog.volts(index as usize, net, volts);
         }
     }
 
     fn gap(&mut self) {
-        self.tell_auditions(Sampler::gap);
+        self.tell_candidates(Sampler::gap);
         self.backlog.gap();
     }
 }

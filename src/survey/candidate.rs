@@ -3,7 +3,7 @@
 use super::Backlog;
 use super::serial::SerialTraffic;
 use crate::capture::{Net, Sink};
-use crate::controller::opening::Opening;
+use crate::infer::Opening;
 use crate::pins::Pins;
 use crate::time::Instant;
 use crate::transport::analog::{Calibration, Digitiser};
@@ -12,12 +12,12 @@ use crate::wiring::{Candidate, Wiring};
 
 /// What the opening of one wiring comes to. It stays small, whatever else the lines are busy with.
 #[derive(Clone)]
-pub enum Heard {
+pub enum BusOpening {
     Parallel(Opening),
     Serial(SerialTraffic),
 }
 
-impl Heard {
+impl BusOpening {
     pub fn new(probed: Pins) -> Self {
         if SerialTraffic::suits(probed) {
             Self::Serial(SerialTraffic::new(probed))
@@ -28,18 +28,18 @@ impl Heard {
 
     /// Goes through the backlog, for a wiring that was found only afterwards.
     pub fn in_backlog(backlog: &Backlog, wiring: &Wiring) -> Self {
-        let mut heard = Self::new(wiring.pins());
-        heard.take(&backlog.sampled(wiring, false));
-        heard
+        let mut opening = Self::new(wiring.pins());
+        opening.take(&backlog.sampled(wiring, false));
+        opening
     }
 
     /// Goes through the backlog with the thresholds that the check will use.
     pub fn digitised(backlog: &Backlog, wiring: &Wiring, calibration: &Calibration) -> Self {
         let mut levels = Changes::default();
         Digitiser::new(calibration).carry(&backlog.sampled(wiring, true), &mut levels);
-        let mut heard = Self::new(wiring.pins());
-        heard.take(&levels);
-        heard
+        let mut opening = Self::new(wiring.pins());
+        opening.take(&levels);
+        opening
     }
 
     fn take(&mut self, changes: &Changes) {
@@ -66,25 +66,25 @@ impl Heard {
     }
 }
 
-pub struct Audition {
-    pub candidate: Candidate,
-    pub heard: Heard,
+pub struct CandidateWiring {
+    pub named: Candidate,
+    pub opening: BusOpening,
     /// Its nets are numbered as the survey numbers them, so that it needs no table as large as the dump's.
     pub sampler: Sampler,
 }
 
-impl Audition {
-    /// Few enough steps that forty-eight auditions take no memory to speak of.
+impl CandidateWiring {
+    /// Few enough steps that forty-eight candidates take no memory to speak of.
     const BATCH: usize = 64;
 
-    pub fn new(candidate: Candidate, mut index_of: impl FnMut(Net) -> Net) -> Self {
-        let mut renumbered = candidate.wiring;
+    pub fn new(named: Candidate, mut index_of: impl FnMut(Net) -> Net) -> Self {
+        let mut renumbered = named.wiring;
         for probe in renumbered.0.iter_mut().flatten() {
             probe.net = index_of(probe.net);
         }
         Self {
-            candidate,
-            heard: Heard::new(renumbered.pins()),
+            named,
+            opening: BusOpening::new(renumbered.pins()),
             sampler: Sampler::new(&renumbered, false),
         }
     }
@@ -97,7 +97,7 @@ impl Audition {
     }
 
     pub fn catch_up(&mut self) {
-        self.heard.take(&self.sampler.changes);
+        self.opening.take(&self.sampler.changes);
         self.sampler.changes.clear();
     }
 
