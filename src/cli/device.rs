@@ -27,7 +27,7 @@ const EDGES_IN_A_LINE: usize = 14 * LONGEST_LINE;
 #[derive(Args)]
 #[command(after_help = "\
 Each line is a time in nanoseconds and a request. Only one that ends in ? gets a reply.
-  pin rs=1 e=0      Set pins, at one instant
+  pin rs=1 e=0      Set pins, at one instant. z releases a pin
   pin? db7 db6      What the display drives on each: 0, 1 or z
   start, stop       An I2C start or stop
   write 4E 0C       Write I2C bytes, the address and its read bit first

@@ -7,6 +7,7 @@ use super::target::Target;
 use super::watchdog::Watchdog;
 use crate::capture::Net;
 use crate::error::Error;
+use crate::pins::Level;
 use crate::simulator::parallel::Parallel;
 use crate::simulator::serial::{DEFAULT_I2C_RATE, FASTEST_I2C_RATE};
 use crate::simulator::tape::Tape;
@@ -89,7 +90,8 @@ impl Board {
     /// The edge comes at the end of the call.
     pub fn write_pin(&mut self, net: Net, high: bool) {
         self.wait(self.pin_time);
-        self.pins.write(&[(net, high)], &mut self.tape);
+        let level = Level::from_bit(high);
+        self.pins.write(&[(net, level)], &mut self.tape);
         if self.pins.display.take_progress() {
             self.watchdog.note_progress(self.tape.now);
         }

@@ -16,8 +16,8 @@ const ANSWER_HOLD: i64 = 20;
 
 #[derive(Default)]
 pub struct Parallel {
-    /// The level that the driver has set on each of its pins.
-    outputs: BTreeMap<Net, bool>,
+    /// The level that the driver has set on each of its pins. `Undefined` is a pin that it does not drive.
+    outputs: BTreeMap<Net, Level>,
     /// Found from the names of the pins. Adding a pin clears it, and the next write finds it again.
     pub wiring: Option<Wiring>,
     /// The wiring as a list, which is quicker to go through in an unoptimised test.
@@ -32,7 +32,7 @@ pub struct Parallel {
 impl Parallel {
     pub fn add(&mut self, net: Net) {
         if let Entry::Vacant(output) = self.outputs.entry(net) {
-            output.insert(false);
+            output.insert(Level::Low);
             self.wiring = None;
         }
     }
@@ -42,7 +42,7 @@ impl Parallel {
     }
 
     pub fn is_set_high(&self, net: Net) -> bool {
-        self.outputs.get(&net) == Some(&true)
+        self.output(net) == Level::High
     }
 
     pub fn is_answering(&self) -> bool {
@@ -56,7 +56,7 @@ impl Parallel {
     }
 
     /// Sets some of the driver's pins, all at the same instant.
-    pub fn write(&mut self, levels: &[(Net, bool)], tape: &mut Tape) {
+    pub fn write(&mut self, levels: &[(Net, Level)], tape: &mut Tape) {
         if self.wiring.is_none() {
             let wiring = wiring_by_name(tape);
             self.wires = wiring
@@ -67,8 +67,8 @@ impl Parallel {
             self.tell_display(tape.now);
         }
         let mut changed = Pins::NONE;
-        for &(net, high) in levels {
-            let is_edge = self.outputs.insert(net, high) != Some(high);
+        for &(net, level) in levels {
+            let is_edge = self.outputs.insert(net, level) != Some(level);
             self.record(net, tape);
             if is_edge && let Some(pin) = self.pin_of(net) {
                 changed = changed | pin.mask();
@@ -100,6 +100,10 @@ impl Parallel {
         tape.now = end;
     }
 
+    fn output(&self, net: Net) -> Level {
+        self.outputs.get(&net).copied().unwrap_or(Level::Low)
+    }
+
     fn pin_of(&self, net: Net) -> Option<Pin> {
         let wire = self.wires.iter().find(|&&(_, own)| own == net);
         wire.map(|&(pin, _)| pin)
@@ -107,14 +111,15 @@ impl Parallel {
 
     /// Drivers do not say which way a pin points, so it counts as an input whenever the display drives it.
     fn record(&self, net: Net, tape: &mut Tape) {
-        tape.set(net, self.answer_on(net).unwrap_or(self.is_set_high(net)));
+        let answer = self.answer_on(net).map(Level::from_bit);
+        tape.set_level_at(tape.now, net, answer.unwrap_or(self.output(net)));
     }
 
     fn tell_display(&mut self, time: Instant) {
         let mut levels = Levels::default();
         let mut wired = Pins::NONE;
         for &(pin, net) in &self.wires {
-            levels.set(pin.mask(), Level::from_bit(self.is_set_high(net)));
+            levels.set(pin.mask(), self.output(net));
             wired = wired | pin.mask();
         }
         self.display.step(time, levels, wired);

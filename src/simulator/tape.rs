@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use vcd::{SimulationCommand, TimescaleUnit, Writer};
+use vcd::{SimulationCommand, TimescaleUnit, Value, Writer};
 
 use crate::capture::{Clock, Flow, Header, Kind, Net, Sampling, Sink};
 use crate::error::Result;
@@ -15,8 +15,8 @@ pub const MOST_EDGES: usize = 20_000_000;
 
 struct Line {
     name: String,
-    starts_high: bool,
-    is_high: bool,
+    first_level: Level,
+    level: Level,
     last_edge: Instant,
 }
 
@@ -24,7 +24,7 @@ struct Line {
 struct Edge {
     time: Instant,
     net: Net,
-    high: bool,
+    level: Level,
 }
 
 /// The recorded lines. Times are in nanoseconds.
@@ -43,10 +43,11 @@ impl Tape {
         let known = self.lines.iter().position(|line| line.name == name);
         let index = known.unwrap_or(self.lines.len());
         if known.is_none() {
+            let level = Level::from_bit(starts_high);
             self.lines.push(Line {
                 name: name.to_owned(),
-                starts_high,
-                is_high: starts_high,
+                first_level: level,
+                level,
                 last_edge: Instant(0),
             });
         }
@@ -62,7 +63,7 @@ impl Tape {
     }
 
     pub fn is_high(&self, net: Net) -> bool {
-        self.lines[net as usize].is_high
+        self.lines[net as usize].level == Level::High
     }
 
     pub fn set(&mut self, net: Net, high: bool) {
@@ -71,7 +72,12 @@ impl Tape {
 
     /// A serial byte is drawn ahead of the clock, so other lines may later get edges that come before its end.
     pub fn set_at(&mut self, time: Instant, net: Net, high: bool) {
-        if self.is_high(net) == high {
+        self.set_level_at(time, net, Level::from_bit(high));
+    }
+
+    /// `Undefined` is a line that nothing drives.
+    pub fn set_level_at(&mut self, time: Instant, net: Net, level: Level) {
+        if self.lines[net as usize].level == level {
             return;
         }
         assert!(
@@ -81,11 +87,11 @@ impl Tape {
         );
         let line = &mut self.lines[net as usize];
         let time = time.max(line.last_edge);
-        line.is_high = high;
+        line.level = level;
         line.last_edge = time;
         let earlier = self.edges.iter().rposition(|edge| edge.time <= time);
         let index = earlier.map_or(0, |index| index + 1);
-        self.edges.insert(index, Edge { time, net, high });
+        self.edges.insert(index, Edge { time, net, level });
     }
 
     pub fn header(&self, format: &str) -> Result<Header> {
@@ -101,11 +107,11 @@ impl Tape {
     pub fn play<S: Sink>(&self, sink: &mut S, mut after_edge: impl FnMut(&mut S)) -> Flow {
         sink.time(Instant(0), 0)?;
         for (net, line) in (0..).zip(&self.lines) {
-            sink.bit(net, Level::from_bit(line.starts_high));
+            sink.bit(net, line.first_level);
         }
         for edge in &self.edges {
             sink.time(edge.time, 0)?;
-            sink.bit(edge.net, Level::from_bit(edge.high));
+            sink.bit(edge.net, edge.level);
             after_edge(sink);
         }
         sink.time(self.now, 0)
@@ -130,7 +136,7 @@ impl Tape {
         writer.timestamp(0)?;
         writer.begin(SimulationCommand::Dumpvars)?;
         for (line, &id) in self.lines.iter().zip(&ids) {
-            writer.change_scalar(id, line.starts_high)?;
+            writer.change_scalar(id, value(line.first_level))?;
         }
         writer.end()?;
         let mut written = Instant(0);
@@ -139,12 +145,20 @@ impl Tape {
                 written = edge.time;
                 writer.timestamp(written.0.unsigned_abs())?;
             }
-            writer.change_scalar(ids[edge.net as usize], edge.high)?;
+            writer.change_scalar(ids[edge.net as usize], value(edge.level))?;
         }
         if self.now > written {
             writer.timestamp(self.now.0.unsigned_abs())?;
         }
         writer.flush()
+    }
+}
+
+fn value(level: Level) -> Value {
+    match level {
+        Level::Low => Value::V0,
+        Level::High => Value::V1,
+        Level::Undefined => Value::Z,
     }
 }
 

@@ -188,6 +188,17 @@ fn pins_answer_bf_the_address_and_data() {
 }
 
 #[test]
+fn a_released_pin_is_undefined_in_a_write() {
+    let mut client = Client::new(FOUR_BITS);
+    client.greet_on_pins("e");
+    client.write_nibble("e", 1, 0x2);
+    for levels in ["db4=z", "e=1", "e=0"] {
+        client.pins(levels);
+    }
+    assert_eq!(errors(&client.finish(options())), ["undefined-level"]);
+}
+
+#[test]
 fn each_enable_has_its_own_controller() {
     let mut client = Client::new(&format!("{FOUR_BITS},e2"));
     client.greet_on_pins("e1");

@@ -56,7 +56,7 @@ impl Circuit {
         match request {
             Request::Wait => {}
             Request::SetPins(levels) => {
-                let on_net = |(pin, high)| self.net(pin).map(|net| (net, high));
+                let on_net = |(pin, level)| self.net(pin).map(|net| (net, level));
                 let levels: Result<Vec<_>, _> = levels.into_iter().map(on_net).collect();
                 self.parallel.write(&levels?, &mut self.tape);
             }

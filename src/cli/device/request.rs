@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::pins::Pin;
+use crate::pins::{Level, Pin};
 use crate::simulator::serial::FASTEST_I2C_RATE;
 use crate::text::quoted;
 use crate::time::Instant;
@@ -13,7 +13,7 @@ const FASTEST_SPI_RATE: u32 = 100_000_000;
 pub enum Request<'a> {
     /// Only moves the clock.
     Wait,
-    SetPins(Vec<(Pin, bool)>),
+    SetPins(Vec<(Pin, Level)>),
     ReadPins(Vec<Pin>),
     I2c(I2cRequest),
     SpiRate(u32),
@@ -87,9 +87,11 @@ pub fn pin(name: &str) -> Result<Pin, String> {
     Pin::parse(name).ok_or_else(|| expected("a pin, such as rs, e or db4", name))
 }
 
-fn pin_level(word: &str) -> Result<(Pin, bool), String> {
+fn pin_level(word: &str) -> Result<(Pin, Level), String> {
     match word.split_once('=') {
-        Some((name, level @ ("0" | "1"))) => Ok((pin(name)?, level == "1")),
+        Some((name, "0")) => Ok((pin(name)?, Level::Low)),
+        Some((name, "1")) => Ok((pin(name)?, Level::High)),
+        Some((name, "z")) => Ok((pin(name)?, Level::Undefined)),
         _ => Err(expected("a pin and its level, such as e=1 or e=0", word)),
     }
 }
