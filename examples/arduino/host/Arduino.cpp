@@ -8,16 +8,14 @@ struct Pin {
     bool is_output;
     // On an input, this turns the pull-up on.
     bool is_high;
-    // When an output last became an input, as a data line does for a read. Zero if it never did.
-    uint64_t released_ns;
 };
 
 Pin pins[256];
 
 void record_pin(uint8_t pin)
 {
-    const char driven = pins[pin].is_high ? '1' : '0';
-    board::record("pin" + std::to_string(pin), pins[pin].is_output ? driven : 'z');
+    const char low = pins[pin].is_output ? '0' : 'z';
+    board::set_pin(pin, pins[pin].is_high ? '1' : low);
 }
 
 } // namespace
@@ -25,11 +23,8 @@ void record_pin(uint8_t pin)
 void pinMode(uint8_t pin, uint8_t mode)
 {
     board::wait_ns(PIN_NS);
-    if (mode != OUTPUT) {
+    if (mode != OUTPUT)
         pins[pin].is_high = mode == INPUT_PULLUP;
-        if (pins[pin].is_output)
-            pins[pin].released_ns = board::now_ns();
-    }
     pins[pin].is_output = mode == OUTPUT;
     record_pin(pin);
 }
@@ -44,15 +39,8 @@ void digitalWrite(uint8_t pin, uint8_t level)
 int digitalRead(uint8_t pin)
 {
     board::wait_ns(PIN_NS);
-    const bool is_data_line = !pins[pin].is_output && pins[pin].released_ns != 0;
-    if (!is_data_line)
-        return pins[pin].is_high;
-
-    // No display is modelled. The read lasts until any instruction would be over, so that "not busy" is true.
-    const uint64_t ready_ns = pins[pin].released_ns + board::SLOWEST_INSTRUCTION_NS;
-    if (board::now_ns() < ready_ns)
-        board::wait_ns(ready_ns - board::now_ns());
-    return LOW;
+    const char answer = pins[pin].is_output ? 'z' : board::answer_on(pin);
+    return answer == 'z' ? pins[pin].is_high : answer == '1';
 }
 
 // A dimmed backlight is recorded as on.

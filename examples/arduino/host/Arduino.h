@@ -1,4 +1,4 @@
-// The part of Arduino's core that display libraries use, on a virtual clock. Pin 12 is recorded as `pin12`.
+// The part of Arduino's core that display libraries use, on a virtual clock.
 #pragma once
 
 #include <ctype.h>

@@ -23,16 +23,17 @@ public:
     explicit String(char character) : text_(1, character) {}
     explicit String(int number, int base = DEC) : String(long{number}, base) {}
     explicit String(unsigned number, int base = DEC) : text_(digits(number, base)) {}
+    // A long has 32 bits on a board, and only a decimal has a sign.
     explicit String(unsigned long number, int base = DEC) : text_(digits(number, base)) {}
-    // Only decimals have a sign. Other bases show a board's 32 bits.
     explicit String(long number, int base = DEC)
-        : text_(base == DEC ? std::to_string(number) : digits(static_cast<uint32_t>(number), base))
+        : text_(base == DEC ? std::to_string(static_cast<int32_t>(number)) : digits(number, base))
     {
     }
+    // Arduino leaves room for a digit and the point, even if there are no decimals.
     explicit String(double number, int decimals = 2)
     {
         char buffer[64];
-        snprintf(buffer, sizeof buffer, "%.*f", decimals, number);
+        snprintf(buffer, sizeof buffer, "%*.*f", decimals + 2, decimals, number);
         text_ = buffer;
     }
 
@@ -65,11 +66,11 @@ public:
 
 private:
     // Lower case, as Arduino's String has it. Print has upper case.
-    static std::string digits(unsigned long number, int base)
+    static std::string digits(uint32_t number, int base)
     {
-        const unsigned radix = base >= 2 && base <= 16 ? base : DEC;
+        const unsigned radix = base >= 2 && base <= 36 ? base : DEC;
         const std::string leading = number >= radix ? digits(number / radix, base) : "";
-        return leading + "0123456789abcdef"[number % radix];
+        return leading + "0123456789abcdefghijklmnopqrstuvwxyz"[number % radix];
     }
 
     std::string text_;

@@ -1,30 +1,21 @@
 #include "Wire.h"
 
 #include <algorithm>
-#include <iterator>
 
 #include "board.h"
 
 namespace {
 
-constexpr uint8_t ADDRESSES[] = {I2C_ADDRESSES};
-// The common backpack's wiring. It matters only to a driver that reads.
-constexpr uint8_t RW_AND_E = 0x06;
-constexpr uint8_t DATA_LINES = 0xF0;
-
-// A PCF8574's pins are high at power-on.
-uint8_t port = 0xFF;
-
-// No display is modelled. A read of it lasts until any instruction would be over, so that "not busy" is true.
-uint8_t read_port()
-{
-    if ((port & RW_AND_E) != RW_AND_E)
-        return port;
-    board::wait_ns(board::SLOWEST_INSTRUCTION_NS);
-    return port & ~DATA_LINES;
-}
+// Eight bits and the acknowledge.
+constexpr int BITS_IN_A_BYTE = 9;
 
 } // namespace
+
+void TwoWire::setClock(uint32_t hertz)
+{
+    hertz_ = hertz;
+    board::tell("i2c-rate " + std::to_string(hertz));
+}
 
 void TwoWire::beginTransmission(uint8_t address)
 {
@@ -43,10 +34,8 @@ size_t TwoWire::write(uint8_t value)
 uint8_t TwoWire::endTransmission(bool stop)
 {
     const bool acknowledged = send_start(address_, false);
-    for (size_t i = 0; acknowledged && i < queued_; i++) {
-        clock_byte(queue_[i], true);
-        port = queue_[i];
-    }
+    for (size_t i = 0; acknowledged && i < queued_; i++)
+        send_byte(queue_[i]);
     queued_ = 0;
     if (stop || !acknowledged)
         send_stop();
@@ -55,62 +44,49 @@ uint8_t TwoWire::endTransmission(bool stop)
 
 uint8_t TwoWire::requestFrom(uint8_t address, size_t count, bool stop)
 {
-    answer_ = read_port();
     const bool acknowledged = send_start(address, true);
-    unread_ = acknowledged ? std::min<size_t>(count, BUFFER_LENGTH) : 0;
-    // The master acknowledges every byte but the last.
-    for (int left = unread_; left > 0; left--)
-        clock_byte(answer_, left > 1);
+    received_ = acknowledged ? std::min<size_t>(count, BUFFER_LENGTH) : 0;
+    taken_ = 0;
+    for (int i = 0; i < received_; i++) {
+        // The master acknowledges every byte but the last.
+        answers_[i] = std::stoi(board::ask(i + 1 < received_ ? "read? ack" : "read? nack"), nullptr, HEX);
+        wait_bits(BITS_IN_A_BYTE);
+    }
     if (stop || !acknowledged)
         send_stop();
-    return unread_;
+    return received_;
 }
 
 int TwoWire::read()
 {
-    const int value = peek();
-    if (unread_ > 0)
-        unread_--;
-    return value;
+    return available() > 0 ? answers_[taken_++] : -1;
 }
 
-// Takes a quarter of a clock period. The lines are open-drain: high means that neither side pulls low.
-void TwoWire::step(const char *line, bool level) const
+void TwoWire::wait_bits(double count) const
 {
-    board::wait_ns(250000000 / hertz_);
-    board::record(line, level ? '1' : '0');
+    board::wait_ns(ceil(count * 1e9 / hertz_));
 }
 
-void TwoWire::clock_bit(bool level) const
+// Returns whether the byte was acknowledged.
+bool TwoWire::send_byte(uint8_t value) const
 {
-    step("SDA", level);
-    step("SCL", HIGH);
-    step("SCL", HIGH);
-    step("SCL", LOW);
+    board::tell(("write " + String(value, HEX)).c_str());
+    wait_bits(BITS_IN_A_BYTE);
+    return board::ask("ack?")[0] == '1';
 }
 
-void TwoWire::clock_byte(uint8_t value, bool acknowledged) const
+// Also makes a repeated start, which takes longer. Returns whether the address was acknowledged.
+bool TwoWire::send_start(uint8_t address, bool reading)
 {
-    for (int i = 7; i >= 0; i--)
-        clock_bit(bitRead(value, i));
-    clock_bit(!acknowledged);
+    board::tell("start");
+    wait_bits(is_open_ ? 1.5 : 1);
+    is_open_ = true;
+    return send_byte((address << 1) | reading);
 }
 
-// Also makes a repeated start. Returns whether the address was acknowledged.
-bool TwoWire::send_start(uint8_t address, bool reading) const
+void TwoWire::send_stop()
 {
-    step("SDA", HIGH);
-    step("SCL", HIGH);
-    step("SDA", LOW);
-    step("SCL", LOW);
-    const bool present = std::count(std::begin(ADDRESSES), std::end(ADDRESSES), address) > 0;
-    clock_byte((address << 1) | reading, present);
-    return present;
-}
-
-void TwoWire::send_stop() const
-{
-    step("SDA", LOW);
-    step("SCL", HIGH);
-    step("SDA", HIGH);
+    board::tell("stop");
+    wait_bits(1);
+    is_open_ = false;
 }

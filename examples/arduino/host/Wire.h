@@ -1,4 +1,4 @@
-// Arduino's I2C master, recorded as SCL and SDA. A PCF8574 answers at each of I2C_ADDRESSES.
+// Arduino's I2C master. `lcdtrace device` draws the bus, and answers on it.
 #pragma once
 
 #include "Arduino.h"
@@ -11,7 +11,7 @@ public:
     static void begin() {}
     static void begin(int /* sda */, int /* scl */) {}
     static void end() {}
-    void setClock(uint32_t hertz) { hertz_ = hertz; }
+    void setClock(uint32_t hertz);
 
     void beginTransmission(uint8_t address);
     size_t write(uint8_t value) override;
@@ -24,23 +24,24 @@ public:
     uint8_t endTransmission(bool stop = true);
 
     uint8_t requestFrom(uint8_t address, size_t count, bool stop = true);
-    int available() const { return unread_; }
-    int peek() const { return unread_ > 0 ? answer_ : -1; }
+    int available() const { return received_ - taken_; }
+    int peek() const { return available() > 0 ? answers_[taken_] : -1; }
     int read();
 
 private:
-    void step(const char *line, bool level) const;
-    void clock_bit(bool level) const;
-    void clock_byte(uint8_t value, bool acknowledged) const;
-    bool send_start(uint8_t address, bool reading) const;
-    void send_stop() const;
+    void wait_bits(double count) const;
+    bool send_byte(uint8_t value) const;
+    bool send_start(uint8_t address, bool reading);
+    void send_stop();
 
     uint32_t hertz_ = 100000;
     uint8_t address_ = 0;
     uint8_t queue_[BUFFER_LENGTH] = {};
     size_t queued_ = 0;
-    uint8_t answer_ = 0;
-    int unread_ = 0;
+    uint8_t answers_[BUFFER_LENGTH] = {};
+    int received_ = 0;
+    int taken_ = 0;
+    bool is_open_ = false;
 };
 
 inline TwoWire Wire;

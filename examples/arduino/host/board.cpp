@@ -1,13 +1,14 @@
-// Runs the sketch on the virtual clock, and writes what its lines did as a VCD.
+// Runs the sketch on the virtual clock, with `lcdtrace device` as its display.
 #include "board.h"
 
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
-#include <fstream>
 #include <iostream>
 #include <map>
 #include <sstream>
 #include <unistd.h>
+#include <vector>
 
 void setup();
 void loop();
@@ -20,34 +21,83 @@ constexpr uint64_t LOOP_NS = uint64_t{LOOP_MS} * 1000000;
 // A `while (true);` never moves the virtual clock, so only the real one can end it.
 constexpr unsigned PATIENCE_REAL_SECONDS = 60;
 
-struct Recording {
-    std::map<std::string, char> levels;
-    std::ostringstream changes;
-    uint64_t last_change_ns = 0;
-};
-
 uint64_t clock_ns = 0;
 
-// Made on first use, since a library's constructor may move pins before main() starts.
-Recording &recording()
+[[noreturn]] void fail(const std::string &message)
 {
-    static Recording instance;
-    return instance;
+    fprintf(stderr, "error: %s\n", message.c_str());
+    exit(EXIT_FAILURE);
 }
 
-// A line's name is also its identifier.
-void write_vcd(std::ostream &vcd)
+std::string setting(const char *name)
 {
-    vcd << "$version Arduino on a virtual clock, exact times $end\n"
-        << "$timescale 1ns $end\n$scope module board $end\n";
-    for (const auto &[line, level] : recording().levels)
-        vcd << "$var wire 1 " << line << ' ' << line << " $end\n";
-    vcd << "$upscope $end\n$enddefinitions $end\n#0\n";
-    for (const auto &[line, level] : recording().levels) {
-        const bool pulled_up = line == "SCL" || line == "SDA";
-        vcd << (pulled_up ? '1' : 'z') << line << '\n';
+    const char *value = getenv(name);
+    return value ? value : "";
+}
+
+// Reads a list such as rs=12,e=11.
+std::map<int, std::string> parse_pins(const std::string &list)
+{
+    std::map<int, std::string> lines;
+    std::istringstream pairs(list);
+    for (std::string pair; std::getline(pairs, pair, ',');) {
+        std::istringstream parts(pair);
+        std::string line;
+        int pin = 0;
+        if (!(std::getline(parts, line, '=') >> pin) || !parts.eof() || !lines.emplace(pin, line).second)
+            fail("PINS: `" + pair + "` should be a line and a pin number of its own, as in rs=12");
     }
-    vcd << recording().changes.str() << '#' << clock_ns << '\n';
+    return lines;
+}
+
+struct Device {
+    // The display's name for each pin that is wired to it.
+    std::map<int, std::string> lines = parse_pins(setting("PINS"));
+    FILE *requests;
+    FILE *replies;
+
+    Device()
+    {
+        int to_device[2], from_device[2];
+        if (pipe(to_device) != 0 || pipe(from_device) != 0)
+            fail("cannot make a pipe");
+        if (fork() == 0) {
+            dup2(to_device[0], STDIN_FILENO);
+            dup2(from_device[1], STDOUT_FILENO);
+            close(to_device[1]);
+            become_device();
+        }
+        close(to_device[0]);
+        close(from_device[1]);
+        requests = fdopen(to_device[1], "w");
+        replies = fdopen(from_device[0], "r");
+        // If the device ends, the next query reports it.
+        std::signal(SIGPIPE, SIG_IGN);
+        for (const auto &[pin, line] : lines)
+            fprintf(requests, "0 pin %s=z\n", line.c_str());
+    }
+
+    [[noreturn]] void become_device() const
+    {
+        std::vector<std::string> words = {getenv("LCDTRACE") ? setting("LCDTRACE") : "lcdtrace", "device"};
+        for (const auto &[pin, line] : lines)
+            words.push_back("--pins=" + line);
+        if (!setting("I2C").empty())
+            words.push_back("--i2c=" + setting("I2C"));
+        std::vector<char *> arguments(words.size() + 1);
+        for (size_t i = 0; i < words.size(); i++)
+            arguments[i] = words[i].data();
+        execvp(arguments[0], arguments.data());
+        fprintf(stderr, "error: cannot run %s: install lcdtrace, or set LCDTRACE to where it is\n", arguments[0]);
+        _exit(EXIT_FAILURE);
+    }
+};
+
+// Started on first use, since a library's constructor may move pins before main() starts.
+const Device &device()
+{
+    static const Device instance;
+    return instance;
 }
 
 void give_up(int)
@@ -71,16 +121,31 @@ void board::wait_ns(uint64_t duration)
         give_up(0);
 }
 
-void board::record(const std::string &line, char level)
+void board::set_pin(uint8_t pin, char level)
 {
-    Recording &log = recording();
-    if (log.levels[line] == level)
-        return;
-    log.levels[line] = level;
-    if (log.last_change_ns != clock_ns)
-        log.changes << '#' << clock_ns << '\n';
-    log.last_change_ns = clock_ns;
-    log.changes << level << line << '\n';
+    if (device().lines.count(pin))
+        tell("pin " + device().lines.at(pin) + '=' + level);
+}
+
+char board::answer_on(uint8_t pin)
+{
+    return device().lines.count(pin) ? ask("pin? " + device().lines.at(pin))[0] : 'z';
+}
+
+void board::tell(const std::string &request)
+{
+    fputs((std::to_string(clock_ns) + ' ' + request + '\n').c_str(), device().requests);
+}
+
+std::string board::ask(const std::string &query)
+{
+    tell(query);
+    fflush(device().requests);
+    // The longest reply here is a byte, or "ok".
+    char reply[8];
+    if (!fgets(reply, sizeof reply, device().replies))
+        fail("`lcdtrace device` has ended, for the reason above");
+    return reply;
 }
 
 int main(int argc, char **argv)
@@ -100,11 +165,5 @@ int main(int argc, char **argv)
         board::wait_ns(PIN_NS);
     } while (clock_ns < end_ns);
 
-    std::ofstream vcd(argv[1]);
-    write_vcd(vcd);
-    vcd.close();
-    if (!vcd) {
-        std::cerr << "error: cannot write " << argv[1] << '\n';
-        return EXIT_FAILURE;
-    }
+    board::ask(std::string("save? ") + argv[1]);
 }

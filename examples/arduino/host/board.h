@@ -1,4 +1,4 @@
-// The board under the stand-in headers: a virtual clock, and a recording of every line.
+// The board under the stand-in headers: a virtual clock, and the wires to `lcdtrace device`, which is the display.
 #pragma once
 
 #include <cstdint>
@@ -6,15 +6,18 @@
 
 namespace board {
 
-// The slowest instruction, Clear display, on a module whose oscillator is at its slow limit.
-constexpr uint64_t SLOWEST_INSTRUCTION_NS = 2200000;
-
 uint64_t now_ns();
 
 // Ends the program with an error if the sketch has run for too long.
 void wait_ns(uint64_t duration);
 
-// The level is '0', '1', or 'z' for a line that the board does not drive.
-void record(const std::string &line, char level);
+// A level is '0', '1', or 'z' for a line that is not driven. A pin that is not wired to the display is ignored.
+void set_pin(uint8_t pin, char level);
+// The level that the display drives.
+char answer_on(uint8_t pin);
+
+// Sends a request to the display, at the present time.
+void tell(const std::string &request);
+std::string ask(const std::string &query);
 
 } // namespace board

@@ -39,7 +39,6 @@ void setup()
     assert(pgm_read_byte(GREETING + 1) == 'i');
     assert(pgm_read_word(&MENU[0]) == GREETING);
 
-    // A button's pin must not stand in for a wait, as a data line does.
     pinMode(8, INPUT_PULLUP);
     const int button = digitalRead(8);
     _delay_us(100);

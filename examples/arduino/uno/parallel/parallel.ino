@@ -1,4 +1,4 @@
-// A 16x2 display with R/W tied low. `map` in lcdtrace.toml names the same pins.
+// A 16x2 display with R/W tied low. The Makefile names the same pins.
 #include <LiquidCrystal.h>
 
 LiquidCrystal lcd(12, 11, 5, 4, 3, 2);
