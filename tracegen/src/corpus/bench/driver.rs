@@ -77,7 +77,7 @@ pub struct Driver {
     pub(super) between_polls: i64,
     /// The pins float high until the firmware sets them up, so E falls once.
     pub(super) starts_high: bool,
-    pub(super) i2c_address: u8,
+    pub i2c_address: u8,
     /// Decides which other devices share the I2C bus, and what they say.
     pub(super) bus_seed: u64,
 }
