@@ -1,5 +1,9 @@
 //! The public API. Whatever is here stays supported, so it is small and wraps the inner types.
 
+mod why;
+
+pub use why::{Cause, Why};
+
 use std::fmt;
 use std::io::Read;
 use std::path::Path;

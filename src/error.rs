@@ -22,6 +22,8 @@ pub struct Details {
     /// The bytes that caused the error. A reader sets only this, and the excerpt is fetched from it later.
     pub bytes: Option<Range<u64>>,
     pub excerpt: Option<Excerpt>,
+    /// Set where the file is sound, and shows that nothing reaches the display: the rule that this cause belongs to.
+    pub rule: Option<&'static str>,
 }
 
 impl Error {
@@ -39,6 +41,12 @@ impl Error {
 
     pub(crate) fn at(mut self, offset: u64, length: usize) -> Self {
         self.0.bytes = Some(offset..offset + length as u64);
+        self
+    }
+
+    /// Marks the error as a cause of a wrong display, unless it is marked already.
+    pub(crate) fn under_rule(mut self, rule: &'static str) -> Self {
+        self.0.rule.get_or_insert(rule);
         self
     }
 

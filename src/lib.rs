@@ -57,6 +57,7 @@ mod settings;
 mod simulator;
 mod survey;
 mod verdict;
+mod why;
 
 mod api;
 #[cfg(feature = "cli")]
@@ -64,11 +65,12 @@ mod cli;
 #[cfg(test)]
 mod tests;
 
-pub use api::{Finding, Options, Report, Screen, Trace};
+pub use api::{Cause, Finding, Options, Report, Screen, Trace, Why};
 pub use error::Error;
 #[cfg(feature = "embedded-hal")]
 pub use recorder::Recorder;
 pub use rules::Level;
+pub use why::Certainty;
 
 /// The entry point of the `lcdtrace` binary. Not part of the library's API.
 #[cfg(feature = "cli")]

@@ -18,6 +18,7 @@ mod snapshots;
 mod test;
 mod verdicts;
 mod watch;
+mod why;
 
 use std::process::ExitCode;
 
@@ -35,7 +36,8 @@ struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  lcdtrace check boot.vcd --module NHD-0220AZ     Find out why the display misbehaves
+  lcdtrace why boot.sr --sees blocks              Find out why the display is wrong
+  lcdtrace check boot.vcd --module NHD-0220AZ     Judge a capture against the datasheet
   lcdtrace decode boot.sr                         Read what the firmware sent
   lcdtrace signals digital.csv                    See what is in a file, and how its pins map
   lcdtrace init traces/*.vcd && lcdtrace test --update    Set up a gate for CI
@@ -45,6 +47,7 @@ Exit codes:
 
 #[derive(Subcommand)]
 enum Command {
+    Why(why::Why),
     Check(check::Check),
     Decode(decode::Decode),
     Screen(screen::Screen),
@@ -72,6 +75,7 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Watch(command) => command.run(),
         Command::Test(command) => command.run(),
+        Command::Why(command) => command.run().map(|()| 0),
         Command::Decode(command) => command.run().map(|()| 0),
         Command::Screen(command) => command.run().map(|()| 0),
         Command::Signals(command) => command.run().map(|()| 0),

@@ -10,6 +10,7 @@ use super::output::written;
 use crate::cli::render::html;
 use crate::cli::render::html::RowCollector;
 use crate::error::Result;
+use crate::why::{self, Sampler, Sees};
 
 /// Write a self-contained HTML page, to attach to a CI run or a bug report
 #[derive(Args)]
@@ -30,11 +31,12 @@ impl Report {
 
         let page = self.input.with_session(&settings, true, |session| {
             // The second pass knows where the findings are, and so which rows to keep.
-            let report = session.check()?;
+            let (report, sampler) = session.check_with(Sampler::new)?;
+            let answer = why::answer_from(&report, sampler, &Sees::default(), None);
             let findings = html::shown_findings(&report, report.detail(true));
             let (collector, _) =
                 session.run(|plan, controllers| RowCollector::new(plan, controllers, &findings))?;
-            Ok(html::page(&report, &findings, collector))
+            Ok(html::page(&report, &answer, &findings, collector))
         })?;
         output::write_to(Some(&self.output), &self.input.capture, |output| {
             written(output.write_all(page.as_bytes()))

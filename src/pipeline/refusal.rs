@@ -70,7 +70,7 @@ pub fn require_strobes(decoded: &Decoded, count: u64, header: &Header) -> Result
              picks another",
         )
     };
-    Err(error)
+    Err(error.under_rule(Rule::StuckLine.id()))
 }
 
 /// Refuses a file in which so many pulses of E have no width that the other strobes mean nothing.

@@ -11,6 +11,7 @@ mod summary;
 mod table;
 pub mod transcript;
 pub mod waveform;
+pub mod why;
 
 use std::fmt::Display;
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 /// A module may import only those before it, so no import points right and none goes in a circle.
 const ORDER: &str = "text span error time volts literal document datasheet pins step \
-    capture wiring transport plan bus controller infer rules engine settings survey verdict pipeline report \
+    capture wiring transport plan bus controller infer rules engine settings survey verdict pipeline why report \
     simulator recorder api cli";
 
 fn sources(path: &Path) -> Vec<PathBuf> {

@@ -19,3 +19,4 @@ mod start;
 mod support;
 mod traces;
 mod watch;
+mod why;

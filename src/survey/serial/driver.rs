@@ -38,5 +38,7 @@ pub fn finding(meant: &Transport, given: &Given) -> Finding {
 /// For traffic that never even strobes the board that was given.
 pub fn refusal(meant: &Transport, given: &Given) -> Error {
     let (message, help) = words(meant, given);
-    Error::new(format!("no strobe reaches the display, since {message}")).help(help)
+    Error::new(format!("no strobe reaches the display, since {message}"))
+        .help(help)
+        .under_rule(Rule::WrongDriver.id())
 }

@@ -303,8 +303,12 @@ impl SerialTraffic {
         });
         match (&readings[..], &self.lines) {
             ([only], _) => Ok(*only),
-            ([], Lines::I2c(_)) => Err(refusal::no_display_on_i2c(&self.log, given, tick)),
-            ([], Lines::Shift(_)) => Err(refusal::no_display_behind_shift_register(&self.log)),
+            ([], Lines::I2c(_)) => {
+                Err(refusal::no_display_on_i2c(&self.log, given, tick).under_rule("i2c-bus"))
+            }
+            ([], Lines::Shift(_)) => {
+                Err(refusal::no_display_behind_shift_register(&self.log).under_rule("wrong-driver"))
+            }
             _ => Err(refusal::several_displays(&readings)),
         }
     }

@@ -1,6 +1,7 @@
 //! `lcdtrace report`: one page that needs nothing else. All but the stepping through the transcript works without
 //! JavaScript.
 
+mod causes;
 mod diagram;
 mod explorer;
 mod kept_rows;
@@ -13,10 +14,10 @@ pub use kept_rows::RowCollector;
 
 use super::picture::Picture;
 use crate::controller::Screen;
-use crate::report::human::BEYOND_A_CAPTURE;
 use crate::rules::{Finding, Level};
 use crate::span::Excerpt;
 use crate::verdict::{Detail, Report, Screens};
+use crate::why::Answer;
 
 /// However large `--max-findings` is, the page stays small.
 const MOST_FINDINGS: usize = 150;
@@ -43,7 +44,12 @@ fn is_remark(finding: &Finding) -> bool {
     finding.level == Level::Note && finding.labels.is_empty()
 }
 
-pub fn page(report: &Report, findings: &[&Finding], collector: RowCollector) -> String {
+pub fn page(
+    report: &Report,
+    answer: &Answer,
+    findings: &[&Finding],
+    collector: RowCollector,
+) -> String {
     let transcript = collector.finish();
     let mut page = format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -56,6 +62,7 @@ pub fn page(report: &Report, findings: &[&Finding], collector: RowCollector) -> 
         include_str!("page.css"),
     );
     page += &header(report);
+    page += &causes::section(answer);
 
     page += "<section>\n<h2>Findings</h2>\n";
     if findings.is_empty() {
@@ -64,9 +71,6 @@ pub fn page(report: &Report, findings: &[&Finding], collector: RowCollector) -> 
     for (index, one) in findings.iter().enumerate() {
         let is_first = index == 0 || findings[index - 1].rule != one.rule;
         page += &finding(report, one, index, is_first, &transcript);
-    }
-    if report.finds_nothing_wrong() {
-        _ = writeln!(page, "<p class=\"key\">{BEYOND_A_CAPTURE}</p>");
     }
     page += "</section>\n";
     page += &margins::section(report);
