@@ -67,5 +67,6 @@ impl Cause {
 
     pub fn is_same_fault(&self, other: &Self) -> bool {
         (self.rule, self.pins) == (other.rule, other.pins)
+            && (self.rule != "firmware" || self.headline == other.headline)
     }
 }

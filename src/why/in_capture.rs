@@ -18,6 +18,8 @@ use crate::verdict::Report;
 const CONTRAST_COST: f32 = 5.0;
 /// For a finding whose rule has shown that the screen differs from what was meant.
 const SHOWN_TO_SPOIL: f32 = 20.0;
+/// Text is lost by the row, so a repair that shows a hundred more characters is no surer than one that shows a row.
+const MOST_GAIN: f64 = 12.0;
 /// More faults of one window than this are the same few in other periods.
 const MOST_FAULTS: usize = 12;
 
@@ -43,7 +45,7 @@ pub fn causes(report: &Report, sample: &Sample, sees: &Sees, is_judged: bool) ->
     }
     for script in &sample.scripts {
         causes.extend(repairs(script, &missing, sees));
-        causes.extend(text::causes(script, sees));
+        causes.extend(text::causes(script, &missing, sees));
     }
     let mut found: Vec<Cause> = Vec::new();
     for finding in report.findings().iter().chain(&report.notices) {
@@ -246,7 +248,7 @@ fn repairs(script: &Script, missing: &[&String], sees: &Sees) -> Vec<Cause> {
         let restored: usize = restored.map(|text| text.chars().count()).sum();
         let (score, evidence) = match ranking.iter().find(|ranked| ranked.repair == repair) {
             Some(ranked) => (
-                ranked.score,
+                ranked.score.min(MOST_GAIN - repair.cost()),
                 format!(
                     "with that put right, {} more characters can be read",
                     ranked.gain

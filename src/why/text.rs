@@ -2,9 +2,12 @@
 
 use super::cause::Cause;
 use super::sees::{Sees, Symptoms};
-use crate::controller::Counter;
-use crate::controller::script::Script;
+use crate::controller::legibility::TIME_TO_REVEAL;
+use crate::controller::script::{Script, TIME_TO_SEE, Write};
+use crate::controller::{Counter, Instruction};
 use crate::datasheet::Rom;
+use crate::infer::weights::CHARACTER_FOUND;
+use crate::text::printable;
 
 /// A string that goes to the screen, and the address at which it starts, if that is known.
 struct Sent {
@@ -37,7 +40,8 @@ fn strings(script: &Script) -> Vec<Sent> {
     strings
 }
 
-pub fn causes(script: &Script, sees: &Sees) -> Vec<Cause> {
+/// `missing` are the texts that were meant, and are never on the screen.
+pub fn causes(script: &Script, missing: &[&String], sees: &Sees) -> Vec<Cause> {
     let strings = strings(script);
     let defines_glyphs = script
         .counters()
@@ -46,12 +50,17 @@ pub fn causes(script: &Script, sees: &Sees) -> Vec<Cause> {
         other_encoding(&strings, script.glass.rom),
         control_code(&strings, defines_glyphs),
         leftover(&strings),
+        never_addressed(script),
+        missing
+            .iter()
+            .find_map(|text| changed_alike(&strings, text)),
     ];
     let with_looks = |cause: Cause| Cause {
         bits: cause.bits + sees.fit(Symptoms([0.005, 0.005, 0.19, 0.8])),
         ..cause
     };
-    causes.into_iter().flatten().map(with_looks).collect()
+    let causes = causes.into_iter().flatten().map(with_looks);
+    causes.chain(cleared_last(script, sees)).collect()
 }
 
 /// A character that is sent in its ASCII or Latin-1 code, which this ROM draws as another.
@@ -166,6 +175,91 @@ fn leftover(strings: &[Sent]) -> Option<Cause> {
             "firmware",
             "the end of an old text is left on the screen",
             "pad each text with spaces to a fixed width",
+        )
+    })
+}
+
+/// Text that is printed again and again, each time where the last one ended.
+fn never_addressed(script: &Script) -> Option<Cause> {
+    // One line of DDRAM.
+    const LONGEST: usize = 40;
+    let has_pauses = |group: &[Write]| {
+        group
+            .windows(2)
+            .filter(|pair| pair[1].time - pair[0].time >= TIME_TO_SEE)
+            .count()
+            > 1
+    };
+    let run = script
+        .groups()
+        .find(|group| group.len() > LONGEST && has_pauses(group))?;
+    Some(Cause {
+        evidence: format!(
+            "{} characters follow each other with no instruction between",
+            run.len()
+        ),
+        bits: 9.0,
+        ..Cause::new(
+            "line-overflow",
+            "the cursor is not set before each text",
+            "call setCursor or home before each print",
+        )
+    })
+}
+
+/// A text that is sent with the same change to each character, as by a parity bit, an inverted port or an offset.
+fn changed_alike(strings: &[Sent], text: &str) -> Option<Cause> {
+    // Some change turns any shorter text into some other.
+    const SHORTEST: usize = 5;
+    let meant = Some(text.as_bytes()).filter(|meant| meant.len() >= SHORTEST)?;
+    let change = |sent: &[u8]| {
+        let is_all = |change: fn(u8, u8) -> u8| {
+            let first = change(sent[0], meant[0]);
+            (first != 0
+                && sent
+                    .iter()
+                    .zip(meant)
+                    .all(|(&sent, &meant)| change(sent, meant) == first))
+            .then_some(first)
+        };
+        let inverted = is_all(|sent, meant| sent ^ meant)
+            .map(|bits| format!("the bits 0x{bits:02X} inverted"));
+        inverted.or_else(|| is_all(u8::wrapping_sub).map(|offset| format!("0x{offset:02X} added")))
+    };
+    let change = strings
+        .iter()
+        .flat_map(|sent| sent.codes.windows(meant.len()))
+        .find_map(change)?;
+    Some(Cause {
+        bits: CHARACTER_FOUND * meant.len() as f32,
+        ..Cause::new(
+            "firmware",
+            &format!(
+                "each character of \"{}\" is sent with {change}",
+                printable(text)
+            ),
+            "look at what the firmware does to a character on its way to the port, and at any inverting buffer",
+        )
+    })
+}
+
+/// Text that is shown for a while, and then cleared for good.
+fn cleared_last(script: &Script, sees: &Sees) -> Option<Cause> {
+    let last_text = script
+        .writes
+        .iter()
+        .rposition(|write| write.rs && write.byte != b' ')?;
+    let clear = script.writes[last_text..]
+        .iter()
+        .find(|write| write.instruction() == Instruction::Clear)?;
+    let blank_for = Some(script.end - clear.time).filter(|&time| time >= TIME_TO_REVEAL)?;
+    Some(Cause {
+        evidence: format!("nothing is written in the {blank_for} after the last Clear"),
+        bits: 2.0 + sees.fit(Symptoms::DARK),
+        ..Cause::new(
+            "firmware",
+            "the firmware clears the screen, and writes no more",
+            "find out where it waits or hangs after that Clear",
         )
     })
 }

@@ -7,6 +7,8 @@ use tracegen::{Backpack, Firmware, I2c, Trace};
 
 use crate::support::*;
 
+const SECOND: i64 = 1_000_000_000;
+
 /// The causes for a trace, with the words of `--sees`.
 fn causes(trace: &Trace, pairs: &str, shows: Option<&str>, sees: &[&str]) -> Vec<Value> {
     let folder = Folder::new();
@@ -84,6 +86,39 @@ fn a_driver_for_a_rare_wiring_is_questioned_first() {
         rules(&rare.trace(&hello(4)), &["blocks"])[0],
         "wrong-driver"
     );
+}
+
+#[test]
+fn mistakes_that_no_rule_reports_are_causes() {
+    let first = |lcd: &Firmware, shows, sees| {
+        causes(&lcd.trace(), "size=16x2", shows, sees)[0]["message"].to_string()
+    };
+    let mut shorter = ready();
+    shorter
+        .text("ADC 1023")
+        .after(SECOND)
+        .command(0x80)
+        .text("ADC 87");
+    assert_has(&first(&shorter, None, &[]), "\\\"23\\\" stays behind");
+
+    let mut running_on = ready();
+    (0..12).for_each(|_| _ = running_on.text("Floor 4 up ").after(SECOND));
+    assert_has(
+        &first(&running_on, None, &["garbage"]),
+        "the cursor is not set",
+    );
+
+    let shifted = ready().data(&b"Valve closed".map(|code| code + 3)).clone();
+    assert_has(&first(&shifted, Some("Valve closed"), &[]), "0x03 added");
+
+    let mut cleared = ready();
+    cleared
+        .text("Starting")
+        .after(SECOND)
+        .command(0x01)
+        .after(3 * SECOND)
+        .command(0x80);
+    assert_has(&first(&cleared, None, &["blank"]), "clears the screen");
 }
 
 #[test]
