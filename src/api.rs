@@ -12,7 +12,8 @@ use crate::capture::Source;
 use crate::error::{Error, Result};
 
 use crate::pipeline::Session;
-use crate::report::{Theme, human, json, screen, snapshot};
+use crate::report::snapshot::{Collected, Collector};
+use crate::report::{Theme, human, json, screen};
 use crate::rules::{Level, Rule};
 use crate::settings::Settings;
 use crate::text::suggestion;
@@ -51,7 +52,8 @@ impl Options {
         self.set("map", map)
     }
 
-    /// Any option by its name in `lcdtrace.toml`, such as `"sample-rate"`, `"power-on"` or `"allow"`.
+    /// Any option by its name in `lcdtrace.toml`, such as `"sample-rate"`, `"power-on"` or `"allow"`. For a list,
+    /// such as `"shows"` or `"mask"`, set each item in turn.
     pub fn set(mut self, name: &str, value: &str) -> Self {
         let outcome = match Settings::KEYS.contains(&name) {
             true => self
@@ -98,23 +100,18 @@ impl Options {
     #[cfg(feature = "embedded-hal")]
     pub fn check(&self, recorder: &crate::recorder::Recorder) -> Result<Trace, Error> {
         self.mistake.clone().map_or(Ok(()), Err)?;
-        let (report, transcript) = recorder.check(&self.settings)?;
-        Ok(Trace {
-            screen: Screen(report.decoded.final_screen()),
-            transcript,
-            report: Report(report),
-        })
+        recorder.check(&self.settings).map(Trace::new)
     }
 
     fn trace(&self, source: impl FnOnce() -> Result<Source>) -> Result<Trace> {
         self.mistake.clone().map_or(Ok(()), Err)?;
-        let (report, recorder) = Session::open(source()?, &self.settings)?
-            .check_with(|plan, _| snapshot::recorder(plan))?;
-        Ok(Trace {
-            screen: Screen(report.decoded.final_screen()),
-            transcript: snapshot::transcript(recorder),
-            report: Report(report),
-        })
+        let settings = &self.settings;
+        let (report, collector) =
+            Session::open(source()?, settings)?.check_with(|plan, controllers| {
+                Collector::new(plan, controllers, settings).with_transcript(plan)
+            })?;
+        let collected = collector.finish(&report);
+        Ok(Trace::new((report, collected)))
     }
 }
 
@@ -122,11 +119,19 @@ impl Options {
 #[derive(Clone, Debug)]
 pub struct Trace {
     report: Report,
-    transcript: String,
+    collected: Collected,
     screen: Screen,
 }
 
 impl Trace {
+    fn new((report, collected): (verdict::Report, Collected)) -> Self {
+        Self {
+            screen: Screen(report.decoded.final_screen()),
+            report: Report(report),
+            collected,
+        }
+    }
+
     /// What the rules found.
     pub fn report(&self) -> &Report {
         &self.report
@@ -134,7 +139,7 @@ impl Trace {
 
     /// What the firmware sent, with no times and no polls: the same for every recording of the same firmware.
     pub fn transcript(&self) -> &str {
-        &self.transcript
+        &self.collected.transcript
     }
 
     /// The screen at the end of the capture.
@@ -142,9 +147,16 @@ impl Trace {
         &self.screen
     }
 
-    /// The transcript and the screen, exactly as `lcdtrace test` stores them.
+    /// The snapshot, exactly as `lcdtrace test` stores it: the transcript and the last screen, or what the option
+    /// `snapshot` asks for. It is empty for `"none"`.
+    ///
+    /// ```
+    /// let options = lcdtrace::Options::new().set("size", "20x2").set("snapshot", "screens").set("mask", r"\d+");
+    /// assert!(options.open("traces/hello.vcd")?.snapshot().contains("│NHD-▒AZ "));
+    /// # Ok::<(), lcdtrace::Error>(())
+    /// ```
     pub fn snapshot(&self) -> String {
-        snapshot::compose(&self.transcript, &self.screen.0)
+        self.collected.snapshot.clone().unwrap_or_default()
     }
 }
 

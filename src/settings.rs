@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use regex::Regex;
+
 use crate::datasheet::{DEFAULT_MODULE, Layout, Module, Rom};
 use crate::error::{Error, Result};
 use crate::literal;
@@ -26,12 +28,42 @@ pub enum Start {
     EightBit,
 }
 
+/// What a snapshot holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SnapshotKind {
+    #[default]
+    Transcript,
+    Screens,
+    None,
+}
+
+/// A share of a time, in millionths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tolerance(pub u32);
+
+impl Tolerance {
+    fn parse(text: &str) -> Result<Self, String> {
+        let number = text.trim().strip_suffix('%');
+        let percent = number.and_then(|number| number.trim().parse::<f64>().ok());
+        percent
+            .filter(|percent| (0.0..100.0).contains(percent))
+            .map(|percent| Self((percent * 10_000.0).round() as u32))
+            .ok_or_else(|| format!("`{text}` is not a percentage below 100, such as 5%"))
+    }
+
+    pub fn of(self, time: Time) -> Time {
+        time.abs().scaled(self.0.into(), 1_000_000)
+    }
+}
+
 /// What a level is set for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Selector {
     Rule(Rule),
     Warnings,
     Unresolved,
+    /// The diagnosis, whatever its rule.
+    Wrong,
 }
 
 impl Selector {
@@ -39,6 +71,7 @@ impl Selector {
         match text.trim().to_lowercase().as_str() {
             "warnings" => Ok(Self::Warnings),
             "unresolved" => Ok(Self::Unresolved),
+            "wrong" => Ok(Self::Wrong),
             "warning" => Err("unknown rule `warning`; did you mean `warnings`?".to_owned()),
             "unreadable" => Err(
                 "a capture that cannot be judged always fails, so `unreadable` keeps its level"
@@ -84,12 +117,21 @@ pub struct Settings {
     pub max_findings: Option<usize>,
     /// The worst finding of each kind is kept, to be accepted or compared with those that were.
     pub keeps_each_kind: bool,
-    /// Text that must be on the glass at some time.
+    /// Text that a row must hold at some time, patterns that one must match, and text that none may ever hold.
     pub shows: Vec<String>,
+    pub matches: Vec<Regex>,
+    pub never: Vec<String>,
+    /// How much worse than its accepted value a finding may be.
+    pub tolerance: Option<Tolerance>,
+    pub snapshot: Option<SnapshotKind>,
+    /// What a snapshot of screens leaves out of each row.
+    pub mask: Vec<Regex>,
+    /// Tells apart several tests of one capture.
+    pub name: Option<String>,
 }
 
 impl Settings {
-    pub const KEYS: [&str; 18] = [
+    pub const KEYS: [&str; 24] = [
         "module",
         "size",
         "vdd",
@@ -108,7 +150,16 @@ impl Settings {
         "deny",
         "max-findings",
         "shows",
+        "matches",
+        "never",
+        "tolerance",
+        "snapshot",
+        "mask",
+        "name",
     ];
+
+    /// The keys that take a list, whose items add up.
+    pub const LIST_KEYS: [&str; 7] = ["allow", "warn", "deny", "shows", "matches", "never", "mask"];
 
     pub fn of_module(name: &str, vdd: Option<Volts>) -> Self {
         Self {
@@ -156,10 +207,31 @@ impl Settings {
                 let names = Transport::names();
                 self.transport = Some(names[choice(&names)?]);
             }
-            "shows" if value.is_empty() => {
+            "shows" | "never" if value.is_empty() => {
                 return Err("empty text would always be found".to_owned());
             }
             "shows" => self.shows.push(value.to_owned()),
+            "never" => self.never.push(value.to_owned()),
+            "matches" => {
+                let pattern = pattern(value)?;
+                if pattern.is_match("") && pattern.is_match("\0") {
+                    return Err(format!(
+                        "`{value}` matches empty text, so it would always be found"
+                    ));
+                }
+                self.matches.push(pattern);
+            }
+            "mask" => self.mask.push(pattern(value)?),
+            "tolerance" => self.tolerance = Some(Tolerance::parse(value)?),
+            "snapshot" => {
+                let kinds = [
+                    SnapshotKind::Transcript,
+                    SnapshotKind::Screens,
+                    SnapshotKind::None,
+                ];
+                self.snapshot = Some(kinds[choice(&["transcript", "screens", "none"])?]);
+            }
+            "name" => self.name = Some(test_name(value)?),
             "i2c-address" => self.i2c_address = Some(i2c_address(value)?),
             "backpack" => self.backpack = Some(PortWiring::parse(value)?),
             "max-findings" => {
@@ -199,6 +271,12 @@ impl Settings {
             keeps_each_kind: newer.keeps_each_kind || self.keeps_each_kind,
             transport: newer.transport.or(self.transport),
             shows: [&self.shows[..], &newer.shows].concat(),
+            matches: [&self.matches[..], &newer.matches].concat(),
+            never: [&self.never[..], &newer.never].concat(),
+            mask: [&self.mask[..], &newer.mask].concat(),
+            tolerance: newer.tolerance.or(self.tolerance),
+            snapshot: newer.snapshot.or(self.snapshot),
+            name: newer.name.clone().or_else(|| self.name.clone()),
             i2c_address: newer.i2c_address.or(self.i2c_address),
             backpack: newer.backpack.or(self.backpack),
             older_adjustments: [
@@ -286,6 +364,27 @@ impl Settings {
     pub fn timing_only(&self) -> bool {
         self.timing_only == Some(true)
     }
+}
+
+fn pattern(text: &str) -> Result<Regex, String> {
+    Regex::new(text).map_err(|cause| {
+        // The crate's message draws the pattern first, and gives the reason in its last line.
+        let cause = cause.to_string();
+        let reason = cause.lines().last().unwrap_or_default();
+        let reason = reason.trim_start_matches("error: ");
+        format!("`{text}` is not a valid regular expression: {reason}")
+    })
+}
+
+/// A name becomes part of a snapshot's file name, so it must be valid there on every system.
+fn test_name(text: &str) -> Result<String, String> {
+    let is_allowed = |character: char| character.is_alphanumeric() || "-_. ".contains(character);
+    if text.trim().is_empty() || !text.chars().all(is_allowed) {
+        return Err(format!(
+            "`{text}` is not a name: use letters, digits, spaces, `-`, `_` and `.`"
+        ));
+    }
+    Ok(text.to_owned())
 }
 
 fn i2c_address(text: &str) -> Result<u8, String> {

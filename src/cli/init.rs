@@ -38,7 +38,7 @@ impl Init {
                     .help("add a [[trace]] to it, or move it away"),
             );
         }
-        let settings = self.shared.settings()?;
+        let settings = self.settings()?;
         settings.module()?;
 
         let mut text = self.defaults(&settings);
@@ -54,6 +54,12 @@ impl Init {
             let name = options::name_of(&capture);
             let source = Source::open(&capture, &name)?;
             text += &trace_table(&capture);
+            text.extend(
+                settings
+                    .name
+                    .as_deref()
+                    .map(|name| format!("name = {}\n", Value::from(name))),
+            );
             // A capture that cannot be judged keeps its entry, which is the place to put what is missing.
             let report = Session::open(source, &settings).and_then(|mut session| {
                 // An inferred wiring is written out, so that the gate never rests on a guess.
@@ -66,7 +72,9 @@ impl Init {
             outcomes.push(Outcome::new(&name, report));
         }
         text += "\n# A [[trace]] can also have a pattern as its path, any option of its own, and:\n\
-             # shows = [\"Ready\"]  # text that must be on the glass at some time\n\
+             # shows = [\"Ready\"]  # text that must be readable at some time; see also `matches` and `never`\n\
+             # snapshot = \"screens\"  # for a real board: compare the screens, and not every transfer\n\
+             # mask = ['\\d+\\.\\d']  # leave a reading out of those screens\n\
              # expect = [\"busy\"]  # exactly these errors must be found\n";
         output::create_file(Path::new(FILE_NAME), &text)?;
 
@@ -79,6 +87,30 @@ impl Init {
         output::print(&format!("Wrote {FILE_NAME}. {}\n", next_step(&outcomes)))
     }
 
+    /// The options that were given, over the safe defaults.
+    fn options(&self) -> Vec<(&'static str, Vec<&str>)> {
+        let mut options = self.shared.given();
+        let mut words = options
+            .iter()
+            .filter(|(key, _)| ["allow", "warn", "deny"].contains(key));
+        let names_wrong =
+            words.any(|(_, rules)| rules.join(",").split(',').any(|rule| rule == "wrong"));
+        match options.iter_mut().find(|(key, _)| *key == "deny") {
+            _ if names_wrong => {}
+            Some((_, rules)) => rules.push("wrong"),
+            None => options.push(("deny", vec!["wrong"])),
+        }
+        if options.iter().all(|(key, _)| *key != "tolerance") {
+            // More than the error of a microcontroller's own RC oscillator, and far less than a lost wait.
+            options.push(("tolerance", vec!["5%"]));
+        }
+        options
+    }
+
+    fn settings(&self) -> Result<Settings> {
+        options::settings_of(self.options())
+    }
+
     fn defaults(&self, settings: &Settings) -> String {
         let mut text =
             "# Defaults for every lcdtrace command, named like its options.\nversion = 1\n"
@@ -86,11 +118,13 @@ impl Init {
         if !settings.names_module() {
             text += "module = \"hd44780\"  # `lcdtrace modules` lists the others\n";
         }
-        for (key, mut values) in self.shared.given() {
+        for (key, mut values) in self.options() {
             values.retain(|&value| (key, value) != ("map", "auto"));
             text += &match key {
-                _ if values.is_empty() => continue,
-                "allow" | "warn" | "deny" | "shows" => format!("{key} = {}\n", Value::from(values)),
+                _ if values.is_empty() || key == "name" => continue,
+                _ if Settings::LIST_KEYS.contains(&key) => {
+                    format!("{key} = {}\n", Value::from(values))
+                }
                 "timing-only" => format!("{key} = true\n"),
                 _ => format!("{key} = {}\n", Value::from(values.join(","))),
             };
@@ -111,7 +145,11 @@ fn trace_table(capture: &Path) -> String {
 }
 
 fn next_step(outcomes: &[Outcome]) -> &'static str {
+    let mut reports = outcomes.iter().flat_map(|outcome| &outcome.report);
     match outcomes.iter().map(Outcome::verdict).max() {
+        Some(Verdict::Fail) if reports.any(|report| report.denied_diagnosis().is_some()) => {
+            "A wrong display fails the gate, and cannot be accepted. `lcdtrace check` says what to mend."
+        }
         None | Some(Verdict::Pass) => {
             "Next, `lcdtrace test --update` writes the snapshots: read them, and commit them."
         }

@@ -1,8 +1,10 @@
 //! The command line: one file for each command, and the code that they share.
 
+mod accepted;
 mod check;
 mod decode;
 mod device;
+mod diff;
 mod init;
 mod manual;
 mod options;
@@ -38,6 +40,7 @@ const EXAMPLES: &str = "\
 Examples:
   lcdtrace why boot.sr --sees blocks              Find out why the display is wrong
   lcdtrace check boot.vcd --module NHD-0220AZ     Judge a capture against the datasheet
+  lcdtrace diff good.sr bad.sr                    See what changed since it worked
   lcdtrace decode boot.sr                         Read what the firmware sent
   lcdtrace signals digital.csv                    See what is in a file, and how its pins map
   lcdtrace init traces/*.vcd && lcdtrace test --update    Set up a gate for CI
@@ -49,6 +52,7 @@ Exit codes:
 enum Command {
     Why(why::Why),
     Check(check::Check),
+    Diff(diff::Diff),
     Decode(decode::Decode),
     Screen(screen::Screen),
     Signals(signals::Signals),
@@ -73,6 +77,7 @@ pub fn main() -> ExitCode {
 
     let outcome = match Cli::parse().command {
         Command::Check(command) => command.run(),
+        Command::Diff(command) => command.run(),
         Command::Watch(command) => command.run(),
         Command::Test(command) => command.run(),
         Command::Why(command) => command.run().map(|()| 0),

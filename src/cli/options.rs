@@ -67,21 +67,40 @@ pub struct Shared {
     #[arg(long, value_name = "PIN=BIT,...", value_parser = valid("backpack"), help_heading = "Capture")]
     backpack: Option<String>,
 
-    /// Text that must be on the glass at some time. May be repeated
+    /// Text that must be readable in a row at some time. May be repeated
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = valid("shows"), help_heading = "Rules")]
     shows: Vec<String>,
+    /// A regular expression that a readable row must match at some time. May be repeated
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true, value_parser = valid("matches"), help_heading = "Rules")]
+    matches: Vec<String>,
+    /// Text that no row may ever hold. May be repeated
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = valid("never"), help_heading = "Rules")]
+    never: Vec<String>,
     /// Count a rule, but do not report it
     #[arg(long, value_name = "RULE", value_parser = valid("allow"), help_heading = "Rules")]
     allow: Vec<String>,
     /// Make a rule a warning
     #[arg(long, value_name = "RULE", value_parser = valid("warn"), help_heading = "Rules")]
     warn: Vec<String>,
-    /// Make a rule an error. Also takes `warnings`, and `unresolved` for what the sample rate cannot settle
+    /// Make a rule an error. Also takes `wrong` for a diagnosis, `warnings`, and `unresolved` for what the sample rate cannot settle
     #[arg(long, value_name = "RULE", value_parser = valid("deny"), help_heading = "Rules")]
     deny: Vec<String>,
     /// Findings to list for each rule; all are counted [default: 5, of which people see the first and the worst]
     #[arg(long, value_name = "N", value_parser = valid("max-findings"), help_heading = "Rules")]
     max_findings: Option<String>,
+
+    /// How much worse than accepted a finding may be, and how much a wait may differ in `diff` [default: 0%, and 5% in `diff`]
+    #[arg(long, value_name = "PERCENT", value_parser = valid("tolerance"), help_heading = "Gate")]
+    tolerance: Option<String>,
+    /// What a snapshot holds: transcript, screens or none [default: transcript]
+    #[arg(long, value_name = "KIND", value_parser = valid("snapshot"), help_heading = "Gate")]
+    snapshot: Option<String>,
+    /// A regular expression for what a snapshot of screens leaves out, such as a reading. May be repeated
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true, value_parser = valid("mask"), help_heading = "Gate")]
+    mask: Vec<String>,
+    /// Use the [[trace]] of this name in lcdtrace.toml
+    #[arg(long, value_parser = valid("name"), help_heading = "Gate")]
+    name: Option<String>,
 }
 
 impl Shared {
@@ -105,6 +124,12 @@ impl Shared {
             ("deny", self.deny.as_slice()),
             ("max-findings", self.max_findings.as_slice()),
             ("shows", self.shows.as_slice()),
+            ("matches", self.matches.as_slice()),
+            ("never", self.never.as_slice()),
+            ("tolerance", self.tolerance.as_slice()),
+            ("snapshot", self.snapshot.as_slice()),
+            ("mask", self.mask.as_slice()),
+            ("name", self.name.as_slice()),
         ];
         let given = named
             .into_iter()
@@ -116,22 +141,31 @@ impl Shared {
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        let mut settings = Settings::default();
-        for (key, values) in self.given() {
-            values
-                .iter()
-                .try_for_each(|value| settings.set(key, value, Path::new("")))
-                .map_err(Error::new)?;
-        }
-        Ok(settings)
+        settings_of(self.given())
     }
 
     pub fn resolve(&self) -> Result<Layers> {
+        let project = Project::find()?;
+        if let Some((project, name)) = project.as_ref().zip(self.name.as_ref()) {
+            project.require_name(name)?;
+        }
         Ok(Layers {
-            project: Project::find()?,
+            project,
             command_line: self.settings()?,
         })
     }
+}
+
+pub fn settings_of(options: Vec<(&str, Vec<&str>)>) -> Result<Settings> {
+    let mut settings = Settings::default();
+    for (key, values) in options {
+        for value in values {
+            settings
+                .set(key, value, Path::new(""))
+                .map_err(Error::new)?;
+        }
+    }
+    Ok(settings)
 }
 
 /// `lcdtrace.toml`, and the command line on top of it.
@@ -144,7 +178,7 @@ impl Layers {
     pub fn settings_for(&self, capture: &Path) -> Settings {
         self.project
             .as_ref()
-            .map(|project| project.settings_for(capture))
+            .map(|project| project.settings_for(capture, self.command_line.name.as_deref()))
             .unwrap_or_default()
             .overlaid(&self.command_line)
     }

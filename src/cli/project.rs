@@ -1,6 +1,6 @@
 //! `lcdtrace.toml`
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use glob::Pattern;
@@ -12,7 +12,7 @@ use crate::document::{Document, Entry};
 use crate::error::{Error, Result};
 use crate::rules::Rule;
 use crate::settings::Settings;
-use crate::text::nearest;
+use crate::text::{nearest, suggestion};
 
 pub const FILE_NAME: &str = "lcdtrace.toml";
 
@@ -26,7 +26,7 @@ struct Group {
     expect: Option<Vec<Rule>>,
 }
 
-/// A capture to test, with all the groups that match it folded in.
+/// One test of a capture, with the options of every `[[trace]]` that applies to it.
 pub struct Trace {
     /// From the working directory.
     pub path: PathBuf,
@@ -84,7 +84,7 @@ impl Project {
                         .map(|table| Group::read(table, &project.folder))
                         .collect::<Result<_>>()?
                 }
-                "path" | "expect" => {
+                "path" | "expect" | "name" => {
                     return Err(entry.unknown_key(&[]).help("it belongs under a [[trace]]"));
                 }
                 _ => set(
@@ -98,54 +98,99 @@ impl Project {
         Ok(project)
     }
 
-    /// The defaults, and the options of each `[[trace]]` that matches the capture.
-    pub fn settings_for(&self, capture: &Path) -> Settings {
+    /// The path of a capture from the project's folder.
+    pub fn relative(&self, capture: &Path) -> PathBuf {
         let absolute = |path: &Path| {
             std::path::absolute(Path::new(".").join(path))
                 .map(|path| normalised(&path))
                 .unwrap_or_default()
         };
         let capture = absolute(capture);
-        let folder = absolute(&self.folder);
-        let relative = capture.strip_prefix(folder).unwrap_or(&capture);
-        let matches = |group: &&Group| {
-            Path::new(&group.path) == relative
-                || group.pattern.matches_path_with(relative, MATCHING)
-        };
-        self.groups
-            .iter()
-            .filter(matches)
-            .fold(self.settings.clone(), |settings, group| {
-                settings.overlaid(&group.settings)
-            })
+        let relative = capture.strip_prefix(absolute(&self.folder));
+        relative.unwrap_or(&capture).to_owned()
     }
 
-    /// Every capture that a `[[trace]]` matches, once, sorted by path.
-    pub fn traces(&self) -> Result<Vec<Trace>> {
+    pub fn require_name(&self, name: &str) -> Result<()> {
+        let names: Vec<&str> = self.groups.iter().filter_map(Group::name).collect();
+        if names.contains(&name) {
+            return Ok(());
+        }
+        let error = Error::new(format!("no [[trace]] has the name `{name}`")).in_file(FILE_NAME);
+        Err(if names.is_empty() {
+            error
+        } else {
+            error.help(suggestion(name, &names))
+        })
+    }
+
+    /// The defaults, and the options of each `[[trace]]` that applies to the capture under this name.
+    pub fn settings_for(&self, capture: &Path, name: Option<&str>) -> Settings {
+        let relative = self.relative(capture);
+        // Standard input has no path, so only a name can pick its entry.
+        let matches = |group: &&Group| {
+            group.is_exactly(&relative)
+                || group.pattern.matches_path_with(&relative, MATCHING)
+                || capture == Path::new("-") && group.name().is_some()
+        };
+        let groups: Vec<&Group> = self.groups.iter().filter(matches).collect();
+        self.trace(capture, &relative, &groups, name).settings
+    }
+
+    /// Every test of every capture that a `[[trace]]` matches, sorted by path and name. With `needs_all`, an entry
+    /// that matches no file is an error.
+    pub fn traces(&self, needs_all: bool) -> Result<Vec<Trace>> {
         if self.groups.is_empty() {
             let error = Error::new("there is no [[trace]], so there is nothing to test")
                 .help("add one:\n[[trace]]\npath = \"traces/*.vcd\"");
             return Err(error.in_file(&self.folder.join(FILE_NAME).display().to_string()));
         }
-        let mut traces: BTreeMap<PathBuf, Trace> = BTreeMap::new();
+        let mut files: BTreeMap<PathBuf, (PathBuf, Vec<&Group>)> = BTreeMap::new();
         for group in &self.groups {
-            for path in self.matches(group)? {
+            let paths = match self.matches(group) {
+                Err(_) if !needs_all => continue,
+                paths => paths?,
+            };
+            for path in paths {
                 let relative = normalised(path.strip_prefix(&self.folder).unwrap_or(&path));
-                let new = || Trace {
-                    path,
-                    relative: relative.clone(),
-                    settings: self.settings.clone(),
-                    expect: Vec::new(),
-                };
-                let trace = traces.entry(relative.clone()).or_insert_with(new);
-                trace.settings = trace.settings.overlaid(&group.settings);
-                trace.expect = group
-                    .expect
-                    .clone()
-                    .unwrap_or(std::mem::take(&mut trace.expect));
+                files
+                    .entry(relative)
+                    .or_insert((path, Vec::new()))
+                    .1
+                    .push(group);
             }
         }
-        Ok(traces.into_values().collect())
+        let mut traces = Vec::new();
+        for (relative, (path, groups)) in &files {
+            // A pattern without a name only gives options to a file that has named tests.
+            let own = groups.iter().filter(|group| !group.is_shared(relative));
+            let mut names: BTreeSet<Option<&str>> = own.map(|group| group.name()).collect();
+            if names.is_empty() {
+                names.insert(None);
+            }
+            traces.extend(
+                names
+                    .into_iter()
+                    .map(|name| self.trace(path, relative, groups, name)),
+            );
+        }
+        Ok(traces)
+    }
+
+    /// One test of a capture. `groups` are all that match its path.
+    fn trace(&self, path: &Path, relative: &Path, groups: &[&Group], name: Option<&str>) -> Trace {
+        let mut trace = Trace {
+            path: path.to_owned(),
+            relative: relative.to_owned(),
+            settings: self.settings.clone(),
+            expect: Vec::new(),
+        };
+        for group in groups {
+            if group.name() == name || group.is_shared(relative) {
+                trace.settings = trace.settings.overlaid(&group.settings);
+                trace.expect = group.expect.clone().unwrap_or(trace.expect);
+            }
+        }
+        trace
     }
 
     fn matches(&self, group: &Group) -> Result<Vec<PathBuf>> {
@@ -185,6 +230,19 @@ impl Project {
 }
 
 impl Group {
+    fn name(&self) -> Option<&str> {
+        self.settings.name.as_deref()
+    }
+
+    fn is_exactly(&self, relative: &Path) -> bool {
+        Path::new(&self.path) == relative
+    }
+
+    /// Whether its options apply to every test of this file.
+    fn is_shared(&self, relative: &Path) -> bool {
+        self.name().is_none() && !self.is_exactly(relative)
+    }
+
     fn read(table: &Entry<'_>, folder: &Path) -> Result<Self> {
         let mut settings = Settings::default();
         let mut expect = None;
@@ -246,7 +304,7 @@ fn set(settings: &mut Settings, entry: &Entry<'_>, folder: &Path, own_keys: &[&s
                 .set("backpack", &pairs.join(","), folder)
                 .map_err(|message| entry.error(message))
         }
-        "map" | "allow" | "warn" | "deny" | "shows" => entry
+        key if key == "map" || Settings::LIST_KEYS.contains(&key) => entry
             .items()
             .iter()
             .try_for_each(|item| item.parsed(|value| settings.set(entry.key, value, folder))),

@@ -160,7 +160,7 @@ impl Screen {
                 Break(())
             }
         };
-        let (frames, mut decoded) =
+        let (mut frames, mut decoded) =
             session.show(|plan, controllers| Frames::new(plan, controllers, self.settle, emit))?;
         frames.finish(decoded.extent.0);
         if count > MOST_PICTURED && !pictured.is_empty() {

@@ -12,22 +12,23 @@ use super::output;
 use super::output::{unwritable, written};
 use crate::error::{Error, Result};
 
-use crate::report::snapshot;
 use crate::report::snapshot::{SIGNATURE, VERSION};
+use crate::report::{Theme, screen, snapshot};
 use crate::rules::{Finding, Rule};
 use crate::text::{decode_document, printable, printable_lines};
 
 /// In lines. Nobody reads more, and CI services cut longer messages off.
 const LONGEST_DIFF: usize = 200;
 
-/// The trace's own path under `folder`, so that no two traces share a snapshot.
-pub fn path_for(folder: &Path, trace: &Path) -> PathBuf {
+/// The trace's own path under `folder`, with its name if it has one, so that no two tests share a snapshot.
+pub fn path_for(folder: &Path, trace: &Path, name: Option<&str>) -> PathBuf {
     let parts = trace.components().map(|component| match component {
         Component::Normal(name) => name.to_owned(),
         Component::ParentDir => "_parent_".into(),
         _ => "_root_".into(),
     });
     let mut path = folder.join(parts.collect::<PathBuf>()).into_os_string();
+    path.push(name.map(|name| format!("@{name}")).unwrap_or_default());
     path.push(".txt");
     path.into()
 }
@@ -62,6 +63,36 @@ pub fn store(path: &Path, snapshot: &str) -> Result<()> {
 }
 
 pub fn difference(stored: &str, fresh: &str) -> String {
+    printable_lines(
+        &match (snapshot::screens(stored), snapshot::screens(fresh)) {
+            (Some(stored), Some(fresh)) => first_differing_screens(&stored, &fresh),
+            (None, None) => transcript_difference(stored, fresh),
+            (Some(_), None) => {
+                "The snapshot holds screens, and `snapshot` now asks for the transcript.\n"
+                    .to_owned()
+            }
+            (None, Some(_)) => {
+                "The snapshot holds a transcript, and `snapshot` now asks for screens.\n".to_owned()
+            }
+        },
+    )
+}
+
+fn first_differing_screens(stored: &[&str], fresh: &[&str]) -> String {
+    let index = stored.iter().zip(fresh).take_while(|(a, b)| a == b).count();
+    let [old, new] = [stored, fresh].map(|screens| screens.get(index).copied());
+    let title = |whose: &str, screens: &[&str]| match screens.len() {
+        count if index < count => format!("{whose}, {} of {count}", index + 1),
+        count => format!("{whose} ends after {count}"),
+    };
+    screen::comparison(
+        [&title("snapshot", stored), &title("capture", fresh)],
+        [old, new].map(Option::unwrap_or_default),
+        Theme::PLAIN.width,
+    )
+}
+
+fn transcript_difference(stored: &str, fresh: &str) -> String {
     let (old_transcript, old_screen) = snapshot::split(stored);
     let (new_transcript, new_screen) = snapshot::split(fresh);
     let diff = TextDiff::configure()
@@ -81,13 +112,11 @@ pub fn difference(stored: &str, fresh: &str) -> String {
     if let more @ 1.. = diff.lines().count().saturating_sub(LONGEST_DIFF) {
         text += &format!("… and {more} more lines\n");
     }
-    text += &if old_screen == new_screen {
-        format!("The screen is the same before and after:\n{new_screen}")
-    } else {
-        format!("The screen before:\n{old_screen}\nThe screen after:\n{new_screen}")
-            .replace("\n\n", "\n")
-    };
-    printable_lines(&text)
+    if old_screen == new_screen {
+        return text + &format!("The screen is the same before and after:\n{new_screen}");
+    }
+    let titles = ["The screen before:", "The screen after:"];
+    text + &screen::comparison(titles, [old_screen, new_screen], Theme::PLAIN.width)
 }
 
 /// Snapshots under `folder` that are not among `wanted`. Other files there, such as insta's, are left alone.

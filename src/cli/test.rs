@@ -1,36 +1,38 @@
 //! `lcdtrace test`
 
-mod accepted;
-
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 
+use super::accepted::{self, ByTrace, Key};
 use super::options::{Shared, paths};
 use super::progress::Meter;
-use super::project::{FILE_NAME, Trace};
+use super::project::{FILE_NAME, Project, Trace};
 use super::verdicts::Verdicts;
 use super::{options, output, snapshots};
 use crate::cli::render::gate;
 use crate::error::{Error, Result};
 use crate::pipeline::Session;
-use crate::report::snapshot;
+use crate::report::snapshot::Collector;
 use crate::rules::{Finding, Rule};
-use crate::settings::Settings;
+use crate::settings::{Settings, SnapshotKind};
 use crate::text::{counted, printable};
 use crate::verdict::{Accepted, Outcome, Policy, Snapshot, Verdict};
-use accepted::ByTrace;
 
-/// Check and snapshot-test every trace in lcdtrace.toml
+/// Check and snapshot-test the traces in lcdtrace.toml
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   lcdtrace test
   lcdtrace test --update
+  lcdtrace test traces/boot.vcd
   lcdtrace test --accept --update
   lcdtrace test --format github")]
 pub struct Test {
+    /// Test only these, each given by its path or its name [default: all]
+    #[arg(value_name = "TRACE")]
+    traces: Vec<PathBuf>,
     /// Write the snapshot of each trace that otherwise passes
     #[arg(long)]
     update: bool,
@@ -43,11 +45,10 @@ pub struct Test {
     shared: Shared,
 }
 
-/// One trace, with all that it is held against.
+/// One trace, with all that it is compared with.
 struct Case<'a> {
     trace: &'a Trace,
-    /// Its path in the file of accepted findings.
-    key: String,
+    key: Key,
     settings: Settings,
     snapshot: PathBuf,
     accepted: Option<&'a [Accepted]>,
@@ -66,7 +67,9 @@ impl Test {
             Error::new(format!("there is no {FILE_NAME} here or in a folder above"))
                 .help("`lcdtrace init CAPTURE...` writes one")
         })?;
-        let traces = project.traces()?;
+        let name = layers.command_line.name.as_deref();
+        let tests_all = self.traces.is_empty() && name.is_none();
+        let traces = self.select(project, project.traces(tests_all)?, name)?;
         let defaults = layers.settings_for(Path::new("-"));
         // A wrong module is one mistake, not one for each trace.
         defaults.module()?;
@@ -74,11 +77,15 @@ impl Test {
         let stored = accepted::load(&accepted_path)?;
         let mut cases = Vec::new();
         for trace in &traces {
-            let key = paths::portable(&trace.relative);
+            let key = (
+                paths::portable(&trace.relative),
+                trace.settings.name.clone(),
+            );
             let accepted = stored.get(&key).map(Vec::as_slice);
             let mut settings = trace.settings.overlaid(&layers.command_line);
             settings.keeps_each_kind = self.accept || accepted.is_some();
-            let snapshot = snapshots::path_for(&project.snapshots, &trace.relative);
+            let snapshot =
+                snapshots::path_for(&project.snapshots, &trace.relative, key.1.as_deref());
             cases.push(Case {
                 trace,
                 key,
@@ -88,25 +95,32 @@ impl Test {
             });
         }
 
-        let mut problems = snapshots::orphans(
-            &project.snapshots,
-            &cases.iter().map(|case| case.snapshot.clone()).collect(),
-        );
-        Policy::of(&defaults).apply(&mut problems);
-        // A trace that turns out to be unreadable keeps what it had.
+        let mut problems = Vec::new();
+        if tests_all {
+            let stores = |case: &&Case<'_>| case.settings.snapshot != Some(SnapshotKind::None);
+            let wanted = cases
+                .iter()
+                .filter(stores)
+                .map(|case| case.snapshot.clone());
+            problems = snapshots::orphans(&project.snapshots, &wanted.collect());
+            Policy::of(&defaults).apply(&mut problems);
+        }
+        // A trace that is not tested now, or turns out to be unreadable, keeps what it had.
         let (kept, dropped): (ByTrace, ByTrace) = stored
             .clone()
             .into_iter()
-            .partition(|(key, _)| cases.iter().any(|case| case.key == *key));
+            .partition(|(key, _)| !tests_all || cases.iter().any(|case| case.key == *key));
         if !self.accept {
             problems.extend(untested(&dropped, &accepted_path));
         }
 
         let fresh = Mutex::new(kept);
         let judge = |case: &Case<'_>, meter: &Meter| {
-            self.test(case, &fresh, meter).unwrap_or_else(|error| {
-                Outcome::new(&options::name_of(&case.trace.path), Err(error))
-            })
+            let refused = |error| Outcome::new(&options::name_of(&case.trace.path), Err(error));
+            Outcome {
+                name: case.key.1.clone(),
+                ..self.test(case, &fresh, meter).unwrap_or_else(refused)
+            }
         };
 
         let code = self
@@ -123,20 +137,58 @@ impl Test {
         Ok(code)
     }
 
+    /// The traces that the command line asks for.
+    fn select(
+        &self,
+        project: &Project,
+        mut traces: Vec<Trace>,
+        name: Option<&str>,
+    ) -> Result<Vec<Trace>> {
+        traces.retain(|trace| name.is_none() || trace.settings.name.as_deref() == name);
+        let is_named_by = |trace: &Trace, argument: &PathBuf| {
+            project.relative(argument) == project.relative(&trace.path)
+                || trace.settings.name.as_deref().map(Path::new) == Some(argument)
+        };
+        let arguments = self
+            .traces
+            .iter()
+            .flat_map(|argument| paths::expand_argument(argument));
+        let wanted: Vec<PathBuf> = arguments.collect();
+        let is_unknown =
+            |argument: &&PathBuf| !traces.iter().any(|trace| is_named_by(trace, argument));
+        if let Some(unknown) = wanted.iter().find(is_unknown) {
+            let message = format!(
+                "`{}` is neither a file nor a name that a [[trace]] matches",
+                unknown.display()
+            );
+            return Err(Error::new(message).help(format!(
+                "check that it exists, and that {FILE_NAME} has a [[trace]] for it"
+            )));
+        }
+        traces
+            .retain(|trace| wanted.is_empty() || wanted.iter().any(|one| is_named_by(trace, one)));
+        if traces.is_empty() {
+            return Err(Error::new("the [[trace]] of that name matches no file").in_file(FILE_NAME));
+        }
+        Ok(traces)
+    }
+
     /// With `--accept`, the trace's findings go into `fresh`.
     fn test(&self, case: &Case<'_>, fresh: &Mutex<ByTrace>, meter: &Meter) -> Result<Outcome> {
         let Case {
             trace, settings, ..
         } = case;
         let mut session = Session::open(options::open(&trace.path, meter)?, settings)?;
-        let (report, recorder) = session.check_with(|plan, _| snapshot::recorder(plan))?;
-        let snapshot = snapshot::compose(
-            &snapshot::transcript(recorder),
-            &report.decoded.final_screen(),
-        );
-        let present = self
-            .accept
-            .then(|| report.to_accept(case.accepted.unwrap_or_default(), &trace.expect));
+        let (report, collector) =
+            session.check_with(|plan, controllers| Collector::new(plan, controllers, settings))?;
+        let snapshot = collector.finish(&report).snapshot;
+        // The findings of a wrong display say nothing about the firmware, so `--accept` records none of them.
+        let may_accept = self.accept
+            && report
+                .denied_diagnosis()
+                .is_none_or(|rule| trace.expect.contains(&rule));
+        let present =
+            may_accept.then(|| report.to_accept(case.accepted.unwrap_or_default(), &trace.expect));
         let mut outcome =
             Outcome::tested(report, &trace.expect, present.as_deref().or(case.accepted));
         if let Some(present) = present {
@@ -146,7 +198,7 @@ impl Test {
                 .insert(case.key.clone(), present);
         }
         // With nothing decoded, a snapshot would be empty and always match.
-        if !settings.timing_only() {
+        if let Some(snapshot) = snapshot.filter(|_| !settings.timing_only()) {
             self.compare(&snapshot, &case.snapshot, &mut outcome)?;
         }
         Ok(outcome)
@@ -164,7 +216,7 @@ impl Test {
         ))
     }
 
-    /// Holds a trace's snapshot against the stored one, or with `--update` stores it.
+    /// Compares a trace's snapshot with the stored one, or with `--update` stores it.
     fn compare(&self, fresh: &str, path: &Path, outcome: &mut Outcome) -> Result<()> {
         let stored = snapshots::load(path)?;
         let is_sound = outcome.verdict() == Verdict::Pass;
@@ -207,8 +259,12 @@ impl Test {
 /// A note on each accepted finding whose trace is no longer tested.
 fn untested(traces: &ByTrace, file: &Path) -> Vec<Finding> {
     let mut notes = Vec::new();
-    for (trace, entries) in traces {
-        let reason = printable(&format!("{trace} is no longer tested"));
+    for ((trace, name), entries) in traces {
+        let name = name
+            .as_ref()
+            .map(|name| format!(" ({name})"))
+            .unwrap_or_default();
+        let reason = printable(&format!("{trace}{name} is no longer tested"));
         notes.extend(entries.iter().map(|entry| Finding {
             path: Some(file.display().to_string()),
             ..entry.unused(&reason)

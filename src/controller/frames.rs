@@ -38,6 +38,20 @@ impl Listener for At {
     }
 }
 
+/// How long a screen must stay to count. Firmware draws one faster than this, and nobody can read one that is briefer.
+pub const SETTLE: Time = Time::millis(20);
+
+/// Takes each screen, with the time at which it was complete.
+pub trait ScreenSink {
+    fn screen(&mut self, time: Time, screen: &Screen) -> Flow;
+}
+
+impl<F: FnMut(Time, &Screen) -> Flow> ScreenSink for F {
+    fn screen(&mut self, time: Time, screen: &Screen) -> Flow {
+        self(time, screen)
+    }
+}
+
 /// Gives out each screen that stays for `settle`, stands just before a Clear or a power-off, or is the last.
 pub struct Frames<F> {
     tracker: ScreenTracker,
@@ -46,19 +60,19 @@ pub struct Frames<F> {
     /// The present screen, and since when it stands. `None` means since the start.
     current: (Screen, Option<Instant>),
     previous: Option<Screen>,
-    emit: F,
+    pub sink: F,
     flow: Flow,
 }
 
-impl<F: FnMut(Time, &Screen) -> Flow> Frames<F> {
-    pub fn new(plan: &Plan, controllers: &[Controller; 2], settle: Time, emit: F) -> Self {
+impl<F: ScreenSink> Frames<F> {
+    pub fn new(plan: &Plan, controllers: &[Controller; 2], settle: Time, sink: F) -> Self {
         Self {
             tracker: ScreenTracker::new(plan, controllers),
             tick: plan.tick,
             settle: plan.tick.ticks(settle),
             current: (Screen::of(&plan.glass, controllers), None),
             previous: None,
-            emit,
+            sink,
             flow: Flow::Continue(()),
         }
     }
@@ -88,18 +102,26 @@ impl<F: FnMut(Time, &Screen) -> Flow> Frames<F> {
                 .as_ref()
                 .is_some_and(|previous| previous.looks_like(&self.current.0))
         {
-            self.flow = (self.emit)(time, &self.current.0);
+            self.flow = self.sink.screen(time, &self.current.0);
             self.previous = Some(self.current.0.clone());
         }
     }
 
-    /// `start` is the time for a screen that never changed.
-    pub fn finish(mut self, start: Time) {
+    /// Gives out the present screen if it has stayed long enough by `now`.
+    pub fn advance(&mut self, now: Time) {
+        let since = self.current.1.map(|since| self.tick.at(since));
+        if let Some(since) = since.filter(|&since| self.tick.ticks(now - since) >= self.settle) {
+            self.give_out(since);
+        }
+    }
+
+    /// Gives out the present screen in any case. `start` is the time for a screen that never changed.
+    pub fn finish(&mut self, start: Time) {
         self.give_out(self.current.1.map_or(start, |since| self.tick.at(since)));
     }
 }
 
-impl<F: FnMut(Time, &Screen) -> Flow> Listener for Frames<F> {
+impl<F: ScreenSink> Listener for Frames<F> {
     fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
         self.follow(
             transfer.last.time,

@@ -1,6 +1,6 @@
 //! Follows the screen as it changes.
 
-use super::{Controller, Listener, Screen, Transfer};
+use super::{Controller, Screen};
 use crate::datasheet::Glass;
 use crate::plan::Plan;
 
@@ -27,31 +27,5 @@ impl ScreenTracker {
             .map(|controller| controller.state.revision);
         (std::mem::replace(&mut self.revisions, revisions) != revisions)
             .then(|| Screen::of(&self.glass, controllers))
-    }
-}
-
-/// Looks for texts on the screen.
-#[derive(Clone)]
-pub struct Shows {
-    tracker: ScreenTracker,
-    pub missing: Vec<String>,
-}
-
-impl Shows {
-    pub fn new(plan: &Plan, controllers: &[Controller; 2], texts: &[String]) -> Self {
-        Self {
-            tracker: ScreenTracker::new(plan, controllers),
-            missing: texts.to_vec(),
-        }
-    }
-}
-
-impl Listener for Shows {
-    fn transfer(&mut self, _: &Transfer, controllers: &[Controller; 2]) {
-        if !self.missing.is_empty()
-            && let Some(screen) = self.tracker.fresh(controllers)
-        {
-            self.missing.retain(|text| !screen.shows(text));
-        }
     }
 }

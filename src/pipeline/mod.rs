@@ -13,5 +13,6 @@ pub mod stream;
 #[cfg(test)]
 mod tests;
 
-pub use session::{Replayable, Session};
-pub use sink::Pipeline;
+pub use session::Session;
+#[cfg(feature = "embedded-hal")]
+pub use {session::Replayable, sink::Pipeline};

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::pins::{Pin, Pins};
 use crate::pipeline::{Pipeline, Replayable, Session};
 use crate::plan::Plan;
-use crate::report::snapshot;
+use crate::report::snapshot::{Collected, Collector};
 use crate::settings::Settings;
 use crate::transport::Transport;
 use crate::verdict::Report;
@@ -40,8 +40,8 @@ impl Replayable for Recording<'_> {
 }
 
 impl Recorder {
-    /// The report and the transcript.
-    pub(crate) fn check(&self, settings: &Settings) -> Result<(Report, String)> {
+    /// The report, the transcript and the snapshot.
+    pub(crate) fn check(&self, settings: &Settings) -> Result<(Report, Collected)> {
         let module = settings.module()?;
         let board = self.0.board();
         require_recording(&board).map_err(|error| error.in_file(NAME))?;
@@ -49,19 +49,20 @@ impl Recorder {
         let header = tape.header(&format!("recorded {}", board.assumptions()))?;
 
         let mut session = Session::new(Recording { tape, header }, settings, module);
-        let (mut report, (text, (places, reads))) = session.examine_with(|plan, _| {
-            (
-                snapshot::recorder(plan),
-                (Places::new(plan), Reads::default()),
-            )
-        })?;
+        let (mut report, (collector, (places, reads))) =
+            session.examine_with(|plan, controllers| {
+                (
+                    Collector::new(plan, controllers, settings).with_transcript(plan),
+                    (Places::new(plan), Reads::default()),
+                )
+            })?;
         if reads.are_present {
             require_answers(&board, &report.decoded.plan).map_err(|error| error.in_file(NAME))?;
         }
         report.require_evidence(&session.capture.header)?;
-        let transcript = snapshot::transcript(text);
-        places.locate(&mut report, &transcript);
-        Ok((report, transcript))
+        let collected = collector.finish(&report);
+        places.locate(&mut report, &collected.transcript);
+        Ok((report, collected))
     }
 }
 

@@ -34,24 +34,7 @@ pub fn screens(report: &Report, theme: Theme) -> String {
         "as a busy controller likely shows it\n{}",
         screen::text(&likely)
     );
-    side_by_side(&left, &right, theme.width).unwrap_or(left + &right)
-}
-
-/// `None` if the two do not fit in `width`.
-fn side_by_side(left: &str, right: &str, width: usize) -> Option<String> {
-    const GUTTER: usize = 3;
-    let width_of = |block: &str| block.lines().map(|line| line.chars().count()).max();
-    let indent = width_of(left)? + GUTTER;
-    if indent + width_of(right)? > width {
-        return None;
-    }
-    let line = |number: usize| {
-        let [left, right] =
-            [left, right].map(|block| block.lines().nth(number).unwrap_or_default());
-        format!("{left:indent$}{right}").trim_end().to_owned() + "\n"
-    };
-    let height = left.lines().count().max(right.lines().count());
-    Some((0..height).map(line).collect())
+    screen::side_by_side(&left, &right, theme.width)
 }
 
 fn facts(report: &Report, detail: Detail, theme: Theme) -> String {

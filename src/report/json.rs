@@ -22,6 +22,8 @@ struct Document<'a> {
 #[derive(Serialize)]
 struct Capture<'a> {
     path: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
     verdict: Verdict,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<Refusal<'a>>,
@@ -224,6 +226,7 @@ impl<'a> Capture<'a> {
             .filter(|finding| finding.rule == Rule::Shows);
         Self {
             path: &outcome.path,
+            name: outcome.name.as_deref(),
             verdict: outcome.verdict(),
             error: outcome.report.as_ref().err().map(Refusal::of),
             judged: report.map(Judged::of),
@@ -352,7 +355,7 @@ impl<'a> Counts<'a> {
 }
 
 impl<'a> Found<'a> {
-    fn of(finding: &'a Finding, report: &Report) -> Self {
+    pub fn of(finding: &'a Finding, report: &Report) -> Self {
         Self {
             time_ns: report.time_of(finding),
             accepted: report.is_accepted(finding),

@@ -6,6 +6,7 @@ pub mod human;
 pub mod json;
 
 pub mod screen;
+mod screen_list;
 pub mod snapshot;
 mod summary;
 mod table;

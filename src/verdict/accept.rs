@@ -1,4 +1,4 @@
-//! Records a trace's findings as accepted, and holds a report against those that were.
+//! Records a trace's findings as accepted, and compares a report with those that were.
 
 use super::Report;
 use super::baseline::{Accepted, Baseline};
@@ -79,8 +79,15 @@ impl Report {
             rule.family() != Family::Gate
                 && self.level(*rule) >= Level::Warning
                 && !expected.contains(rule)
+                && Some(*rule) != self.denied_diagnosis()
         };
         broken.filter(is_acceptable).collect()
+    }
+
+    /// The rule of the diagnosis, if `--deny wrong` makes that fail.
+    pub fn denied_diagnosis(&self) -> Option<Rule> {
+        let diagnosis = self.diagnosis().filter(|_| self.policy.denies_wrong);
+        diagnosis.map(|finding| finding.rule)
     }
 
     /// Whether accepting would help.
@@ -89,7 +96,7 @@ impl Report {
         self.failing_rules().any(|rule| acceptable.contains(&rule))
     }
 
-    /// The present errors and warnings. An `older` entry that differs only by the resolution is kept as it is, so that
+    /// The present errors and warnings. An `older` entry that differs only by the resolution and the tolerance is kept, so that
     /// a new recording of the same firmware changes nothing.
     pub fn to_accept(&self, older: &[Accepted], expected: &[Rule]) -> Vec<Accepted> {
         let resolution = self.decoded.plan.resolution.value.uncertainty();
@@ -98,7 +105,9 @@ impl Report {
             let is_same = |old: &&Accepted| {
                 let values = old.worst.zip(finding.measurement);
                 old.kind == fresh.kind
-                    && values.is_some_and(|(old, now)| (old - now.value).abs() <= resolution)
+                    && values.is_some_and(|(old, now)| {
+                        (old - now.value).abs() <= resolution + self.policy.tolerance.of(old)
+                    })
             };
             *older.iter().find(is_same).unwrap_or(&fresh)
         };
@@ -110,10 +119,29 @@ impl Report {
 
     /// Suppresses what `entries` cover, and makes an error of all else. Returns a note for each entry that is not needed.
     pub fn hold_against(&mut self, entries: &[Accepted], expected: &[Rule]) -> Vec<Finding> {
+        self.compare_with(entries, expected, true)
+    }
+
+    /// Suppresses what `entries` cover, but never the diagnosis. Every other finding keeps its level.
+    pub fn suppress(&mut self, entries: &[Accepted]) {
+        if !entries.is_empty() {
+            let diagnosed = self.diagnosis().map(|finding| finding.rule);
+            self.compare_with(entries, diagnosed.as_slice(), false);
+        }
+    }
+
+    fn compare_with(
+        &mut self,
+        entries: &[Accepted],
+        expected: &[Rule],
+        is_strict: bool,
+    ) -> Vec<Finding> {
         let rules = self.acceptable_rules(expected);
         let mut baseline = Baseline {
             entries: entries.to_vec(),
             resolution: self.decoded.plan.resolution.value.uncertainty(),
+            tolerance: self.policy.tolerance,
+            is_strict,
             covered: Vec::new(),
             regressed: Vec::new(),
         };
@@ -123,6 +151,7 @@ impl Report {
         let notes = entries
             .iter()
             .filter(is_unused)
+            .filter(|entry| Some(entry.kind.rule) != self.denied_diagnosis())
             .map(|entry| entry.unused("is no longer found"))
             .collect();
 
@@ -149,7 +178,9 @@ impl Report {
         for finding in self.judgement.all_findings_mut() {
             if rules.contains(&finding.rule) && !finding.is_unresolved && !baseline.covers(finding)
             {
-                finding.level = Level::Error;
+                if is_strict {
+                    finding.level = Level::Error;
+                }
                 finding.message += &baseline.comparison(finding);
             }
         }

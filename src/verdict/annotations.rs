@@ -10,6 +10,8 @@ use crate::step::Edge;
 /// A finding, and where it belongs.
 pub struct Annotation<'a> {
     pub path: &'a str,
+    /// The name of the test, where one file has several.
+    pub name: Option<&'a str>,
     pub finding: Cow<'a, Finding>,
     /// The report that holds the finding. A gate's own findings have none.
     pub report: Option<&'a Report>,
@@ -31,6 +33,7 @@ impl<'a> Annotation<'a> {
     fn new(finding: Cow<'a, Finding>, path: &'a str) -> Self {
         Self {
             path,
+            name: None,
             finding,
             report: None,
             count: None,
@@ -51,6 +54,14 @@ impl<'a> Annotation<'a> {
 
 impl Outcome {
     pub fn annotations(&self) -> Vec<Annotation<'_>> {
+        let mut annotations = self.unnamed_annotations();
+        for annotation in &mut annotations {
+            annotation.name = self.name.as_deref();
+        }
+        annotations
+    }
+
+    fn unnamed_annotations(&self) -> Vec<Annotation<'_>> {
         let report = match &self.report {
             Ok(report) => report,
             Err(error) => {

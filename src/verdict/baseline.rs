@@ -2,6 +2,7 @@
 
 use super::Report;
 use crate::rules::{Finding, Kind, Measurement, Rule};
+use crate::settings::Tolerance;
 use crate::time::Time;
 
 /// One kind of finding that a team has chosen to live with.
@@ -12,15 +13,18 @@ pub struct Accepted {
     pub worst: Option<Time>,
 }
 
-/// What a trace's findings are held against.
+/// The accepted findings that a report is compared with.
 #[derive(Clone)]
 pub struct Baseline {
     pub(super) entries: Vec<Accepted>,
     /// Two recordings of one interval can differ by this much.
     pub(super) resolution: Time,
+    pub(super) tolerance: Tolerance,
+    /// A new or worse finding fails whatever its level. If not, it keeps its level.
+    pub(super) is_strict: bool,
     /// The rules whose findings are all accepted.
     pub(super) covered: Vec<Rule>,
-    /// The rules that have a new or a worse finding. They fail, whatever their level.
+    /// The rules that have a new or a worse finding.
     pub(super) regressed: Vec<Rule>,
 }
 
@@ -42,9 +46,11 @@ impl Baseline {
             value: worst,
             ..measurement
         };
-        let is_no_worse = measurement.margin() + self.resolution >= accepted.margin();
-        // Within two samples of its limit, an interval fails in one recording and is unresolved in the next.
-        let is_marginal = -measurement.margin() < self.resolution.scaled(2, 1);
+        let allowance = self.resolution + self.tolerance.of(worst);
+        let is_no_worse = measurement.margin() + allowance >= accepted.margin();
+        // Within two samples and the tolerance of its limit, an interval fails in one recording and not in the next.
+        let jitter = self.resolution.scaled(2, 1) + self.tolerance.of(measurement.limit);
+        let is_marginal = -measurement.margin() < jitter;
         let is_same_limit = entry.kind.rule == kind.rule && entry.kind.limit == kind.limit;
         let is_same_place = entry.kind.after == kind.after;
         is_no_worse

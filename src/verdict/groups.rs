@@ -62,9 +62,9 @@ impl Report {
         }
     }
 
-    /// The findings by rule, in the order to show them.
+    /// The findings that are not accepted, by rule, in the order to show them.
     pub fn groups(&self, detail: Detail) -> Vec<Group<'_>> {
-        self.groups_of(detail, |_| true)
+        self.groups_of(detail, |finding| !self.is_accepted(finding))
     }
 
     pub(super) fn groups_of(

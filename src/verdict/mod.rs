@@ -37,7 +37,7 @@ pub fn rule_listeners(
     settings: &Settings,
 ) -> RuleListeners {
     let checker = Checker::new(plan, &Policy::of(settings).quotas());
-    let shows = Shows::new(plan, controllers, &settings.shows);
+    let shows = Shows::new(plan, controllers, settings);
     (checker, (shows, AddressUse::default()))
 }
 
@@ -59,7 +59,7 @@ pub struct Report {
     /// The first finding is the diagnosis.
     has_diagnosis: bool,
     policy: Policy,
-    /// In `test`, the findings that were accepted.
+    /// In `test` and `watch`, the findings that were accepted.
     baseline: Option<Baseline>,
 }
 
@@ -72,14 +72,21 @@ impl Report {
         settings: &Settings,
     ) -> Self {
         let (checker, (shows, addresses)) = listeners;
-        let policy = Policy::of(settings);
+        let mut policy = Policy::of(settings);
         let mut judgement = checker.finish();
-        shows.finish(&mut judgement);
+        let texts = shows.finish(&mut judgement);
         let notices = merge_notices(&mut judgement, &decoded.notices, &policy);
 
         policy.apply(&mut judgement.findings);
         policy.apply(&mut judgement.worst_findings);
         let has_diagnosis = causes::order(&mut judgement.findings, &mut judgement.worst_findings);
+        if has_diagnosis {
+            if texts.reject_spoiled(&mut judgement) {
+                policy.apply(&mut judgement.findings);
+                causes::order(&mut judgement.findings, &mut judgement.worst_findings);
+            }
+            policy.deny_diagnosis(judgement.findings[0].rule, &mut judgement);
+        }
         policy.shorten(&mut judgement, has_diagnosis);
         Self {
             path: path.to_owned(),
@@ -151,7 +158,7 @@ impl Report {
         let has_regressed = self
             .baseline
             .as_ref()
-            .is_some_and(|baseline| baseline.regressed.contains(&rule));
+            .is_some_and(|baseline| baseline.is_strict && baseline.regressed.contains(&rule));
         if has_regressed {
             Level::Error
         } else {

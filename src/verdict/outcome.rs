@@ -13,7 +13,7 @@ pub enum Verdict {
     Unreadable,
 }
 
-/// How a trace stands to its snapshot.
+/// The result of comparing a trace with its snapshot.
 #[derive(Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Snapshot {
@@ -25,6 +25,8 @@ pub enum Snapshot {
 
 pub struct Outcome {
     pub path: String,
+    /// In `test`, the name of its `[[trace]]`.
+    pub name: Option<String>,
     pub report: Result<Report>,
     /// The errors that the trace is meant to have.
     pub expected: Vec<Rule>,
@@ -37,10 +39,19 @@ impl Outcome {
     pub fn new(path: &str, report: Result<Report>) -> Self {
         Self {
             path: crate::text::printable(path),
+            name: None,
             report,
             expected: Vec::new(),
             problems: None,
             snapshot: None,
+        }
+    }
+
+    /// The path, and the name that tells this test from others of the same file.
+    pub fn title(&self) -> String {
+        match &self.name {
+            Some(name) => format!("{} ({name})", self.path),
+            None => self.path.clone(),
         }
     }
 

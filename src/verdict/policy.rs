@@ -1,13 +1,16 @@
 //! How much each rule matters, after `--allow`, `--warn` and `--deny`.
 
 use crate::rules::{Family, Finding, Judgement, Level, Quota, Rule};
-use crate::settings::{Adjustment, Selector, Settings};
+use crate::settings::{Adjustment, Selector, Settings, Tolerance};
 
 #[derive(Clone, Debug)]
 pub struct Policy {
     levels: [Level; Rule::COUNT],
     /// Unresolved measurements of a rule at error level fail the check.
     pub denies_unresolved: bool,
+    /// A diagnosis fails the check, and cannot be accepted.
+    pub denies_wrong: bool,
+    pub tolerance: Tolerance,
     /// Findings listed for each rule.
     max_findings: usize,
     pub names_max_findings: bool,
@@ -19,6 +22,8 @@ impl Policy {
         let mut policy = Self {
             levels: Rule::ALL.map(|rule| rule.facts().level),
             denies_unresolved: false,
+            denies_wrong: false,
+            tolerance: settings.tolerance.unwrap_or_default(),
             names_max_findings: settings.max_findings.is_some(),
             keeps_each_kind: settings.keeps_each_kind,
             max_findings: settings.max_findings.unwrap_or(Quota::FEW),
@@ -34,6 +39,7 @@ impl Policy {
         match selector {
             Selector::Rule(rule) => self.levels[rule as usize] = level,
             Selector::Unresolved => self.denies_unresolved = level == Level::Error,
+            Selector::Wrong => self.denies_wrong = level == Level::Error,
             Selector::Warnings => {
                 for (rule, now) in Rule::ALL.iter().zip(&mut self.levels) {
                     let was_denied = *now == Level::Error && rule.facts().level == Level::Warning;
@@ -47,6 +53,15 @@ impl Policy {
 
     pub fn level(&self, rule: Rule) -> Level {
         self.levels[rule as usize]
+    }
+
+    /// With `--deny wrong`, makes the diagnosis's rule an error. Every format then shows the failure like any other.
+    pub(super) fn deny_diagnosis(&mut self, rule: Rule, judgement: &mut Judgement) {
+        if self.denies_wrong {
+            self.levels[rule as usize] = Level::Error;
+            self.apply(&mut judgement.findings);
+            self.apply(&mut judgement.worst_findings);
+        }
     }
 
     /// Gives each finding its level, and drops those that are allowed.

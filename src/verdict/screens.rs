@@ -81,9 +81,14 @@ impl Report {
 
     /// Like [`Self::screens`], but at the suggested size.
     pub fn screens_for_people(&self) -> Option<Screens> {
+        self.screens_on(&self.glass_for_people())
+    }
+
+    /// The plan's display, at the suggested size.
+    pub fn glass_for_people(&self) -> Glass {
         let mut glass = self.decoded.plan.glass.clone();
         glass.layout = self.suggested_size().unwrap_or(glass.layout);
-        self.screens_on(&glass)
+        glass
     }
 
     fn screens_on(&self, glass: &Glass) -> Option<Screens> {

@@ -1,6 +1,7 @@
 //! `lcdtrace.toml`, `lcdtrace test` and `lcdtrace init`.
 
 mod accepted;
+pub mod hardware;
 
 use std::fs;
 

@@ -5,6 +5,7 @@ mod backpack;
 mod bad_input;
 mod ci_formats;
 mod command;
+mod diff;
 mod faults;
 mod formats;
 mod gate;

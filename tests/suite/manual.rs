@@ -104,9 +104,9 @@ fn the_five_minute_gate_works_for_a_driver_that_breaks_a_limit() {
     );
 
     let examples = blocks("docs/ci.md", "toml");
-    assert_has(&folder.read("lcdtrace-accepted.toml"), &examples[0]);
+    assert_has(&folder.read("lcdtrace-accepted.toml"), &examples[1]);
     folder
-        .write("lcdtrace.toml", &examples[1])
+        .write("lcdtrace.toml", &examples[2])
         .run("test")
         .expect(0);
 }

@@ -1,4 +1,6 @@
-//! `lcdtrace watch`, on real pipes and files. Streams in random pieces are tested beside the session.
+//! `lcdtrace watch`, on real pipes and files. Streams in random pieces are tested beside the pipeline.
+
+mod gating;
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;

@@ -8,12 +8,12 @@ const HOW_TO_ACCEPT: &str = "if this cannot be mended now, `lcdtrace test --acce
 
 pub fn trace(outcome: &Outcome, report: &Report, detail: Detail, theme: Theme) -> String {
     let word = word(outcome.verdict() == Verdict::Pass, theme);
-    let mut text = format!("{word} {}: {}\n", report.path, summary(outcome, report));
+    let mut text = format!("{word} {}: {}\n", outcome.title(), summary(outcome, report));
     let groups = outcome.groups(report, detail);
     if outcome.unexpected_rules().next().is_some() {
         text += &human::screens(report, theme);
         text += &human::findings(report, &groups, theme);
-        if report.has_acceptable_errors(&outcome.expected) {
+        if report.denied_diagnosis().is_none() && report.has_acceptable_errors(&outcome.expected) {
             text += &theme.hanging("to go on:", Theme::DIM, HOW_TO_ACCEPT);
         }
         text += "\n";

@@ -27,8 +27,8 @@ struct Case {
     output: String,
 }
 
-struct Suite<'a> {
-    path: &'a str,
+struct Suite {
+    title: String,
     cases: Vec<Case>,
 }
 
@@ -87,10 +87,10 @@ impl Case {
     }
 }
 
-impl<'a> Suite<'a> {
-    fn of_capture(outcome: &'a Outcome) -> Self {
+impl Suite {
+    fn of_capture(outcome: &Outcome) -> Self {
         let mut suite = Self {
-            path: &outcome.path,
+            title: outcome.title(),
             cases: Vec::new(),
         };
         for tally in outcome.report.iter().flat_map(|report| report.tallies()) {
@@ -116,12 +116,12 @@ impl<'a> Suite<'a> {
         suite
     }
 
-    fn of_problem(problem: &'a Finding) -> Self {
+    fn of_problem(problem: &Finding) -> Self {
         let annotation = Annotation::of(problem, "");
         let mut case = Case::new(problem.rule);
         case.add(&annotation);
         Self {
-            path: annotation.path,
+            title: annotation.path.to_owned(),
             cases: vec![case],
         }
     }
@@ -142,12 +142,12 @@ impl<'a> Suite<'a> {
     fn write(&self, xml: &mut Xml) -> io::Result<()> {
         let counts = counts(self.cases.iter());
         xml.create_element("testsuite")
-            .with_attribute(("name", self.path))
+            .with_attribute(("name", self.title.as_str()))
             .with_attributes(counts.iter().map(|(name, count)| (*name, count.as_str())))
             .write_inner_content(|xml| {
                 self.cases
                     .iter()
-                    .try_for_each(|case| case.write(xml, self.path))
+                    .try_for_each(|case| case.write(xml, &self.title))
             })?;
         Ok(())
     }
@@ -172,7 +172,7 @@ fn counts<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> [(&'static str, 
 /// `problems` are those of the run as a whole.
 pub fn document(outcomes: &[Outcome], problems: &[Finding]) -> io::Result<String> {
     let loose = problems.iter().map(Suite::of_problem);
-    let suites: Vec<Suite<'_>> = outcomes
+    let suites: Vec<Suite> = outcomes
         .iter()
         .map(Suite::of_capture)
         .chain(loose)

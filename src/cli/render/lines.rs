@@ -15,7 +15,7 @@ impl Annotation<'_> {
     /// The message with its circumstances, in one line.
     pub fn headline(&self) -> String {
         let finding = &*self.finding;
-        let mut remarks = Vec::new();
+        let mut remarks = Vec::from_iter(self.name.map(|name| format!("in the test {name}")));
         if let Some(report) = self.report.filter(|_| !finding.labels.is_empty()) {
             remarks.push(format!("at {}", report.circumstances(finding)));
         }

@@ -1,16 +1,12 @@
-//! The bytes of a stream, with the clock and the handling of Ctrl-C, which the pipeline does not have.
+//! The bytes of a stream, with the clock that the pipeline does not have.
 
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
-
+use super::console::{catch_interruptions, is_interrupted};
 use crate::cli::options::name_of;
 use crate::error::{Error, Result};
 
@@ -32,28 +28,8 @@ pub struct Input {
     piece: Cursor<Vec<u8>>,
     /// `None` during a pause, so that the time spent on it does not count towards the next.
     next_pause: Option<Instant>,
-    interruption: Interruption,
     /// A file has no end, since it may always grow.
     pub is_file: bool,
-}
-
-/// Ctrl-C, or a request to terminate.
-#[derive(Clone, Default)]
-pub struct Interruption(Arc<AtomicBool>);
-
-impl Interruption {
-    fn catch() -> io::Result<Self> {
-        let interruption = Self::default();
-        // A second Ctrl-C kills, in case the output is blocked.
-        flag::register_conditional_default(SIGINT, interruption.0.clone())?;
-        flag::register(SIGINT, interruption.0.clone())?;
-        flag::register(SIGTERM, interruption.0.clone())?;
-        Ok(interruption)
-    }
-
-    pub fn has_come(&self) -> bool {
-        self.0.load(Relaxed)
-    }
 }
 
 impl Input {
@@ -69,25 +45,17 @@ impl Input {
             }
             None => false,
         };
-        let interruption = Interruption::catch().map_err(unreadable)?;
+        catch_interruptions().map_err(unreadable)?;
         let (sender, pieces) = sync_channel(LEAD);
-        let reader = Reader {
-            sender,
-            interruption: interruption.clone(),
-        };
+        let reader = Reader { sender };
         // The thread is never joined, since nothing can end a blocked read.
         std::thread::spawn(move || reader.run(path, is_file));
         Ok(Self {
             pieces,
             piece: Cursor::default(),
             next_pause: None,
-            interruption,
             is_file,
         })
-    }
-
-    pub fn interruption(&self) -> Interruption {
-        self.interruption.clone()
     }
 }
 
@@ -98,7 +66,7 @@ impl Read for Input {
         }
         let now = Instant::now();
         let next_pause = *self.next_pause.get_or_insert(now + INTERVAL);
-        let received = if self.interruption.has_come() {
+        let received = if is_interrupted() {
             // What has already arrived is still judged.
             let waiting = self.pieces.try_recv();
             waiting.map_err(|_| RecvTimeoutError::Disconnected)
@@ -124,7 +92,6 @@ impl Read for Input {
 /// Reads on a thread of its own, so that a read that blocks holds nothing up.
 struct Reader {
     sender: SyncSender<io::Result<Vec<u8>>>,
-    interruption: Interruption,
 }
 
 impl Reader {
@@ -143,7 +110,7 @@ impl Reader {
 
     fn follow(&self, mut file: File) -> io::Result<()> {
         let mut position = 0;
-        while !self.interruption.has_come() {
+        while !is_interrupted() {
             position += self.drain(&mut file)?;
             std::thread::sleep(POLL);
             if file.metadata()?.len() < position {
@@ -159,7 +126,7 @@ impl Reader {
     fn drain(&self, reader: &mut dyn Read) -> io::Result<u64> {
         let mut buffer = vec![0; PIECE];
         let mut total = 0;
-        while !self.interruption.has_come() {
+        while !is_interrupted() {
             match reader.read(&mut buffer) {
                 Ok(0) => break,
                 Ok(count) => {

@@ -1,10 +1,11 @@
 //! `watch` in a pipe: lines that are printed once, and never taken back without saying so.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io;
 
+use super::Format;
+use super::console::{self, remark};
 use super::transcript::Transcript;
-use super::{Format, print_aside, remark};
 use crate::capture::Flow;
 use crate::cli::output;
 use crate::cli::render::live;
@@ -22,6 +23,7 @@ const PAUSES_BEFORE_MENTION: u32 = 4;
 
 pub struct Lines {
     format: Format,
+    shows_screens: bool,
     theme: Theme,
     transcript: Option<Transcript>,
     /// Findings to print of each rule.
@@ -41,13 +43,14 @@ struct Announced {
 }
 
 impl Lines {
-    pub fn new(format: Format, settings: &Settings) -> Self {
+    pub fn new(format: Format, shows_screens: bool, settings: &Settings) -> Self {
         Self {
             format,
             theme: match format {
                 Format::Text => output::theme(),
                 Format::Jsonl => Theme::PLAIN,
             },
+            shows_screens,
             transcript: None,
             quota: settings.max_findings.unwrap_or(1),
             announced: BTreeMap::new(),
@@ -58,7 +61,7 @@ impl Lines {
     }
 
     pub fn finish(mut self, report: Option<&Report>) -> Result<()> {
-        self.print_transcript(Transcript::take_all);
+        self.print_transcript(Transcript::take_last);
         match (self.format, report) {
             (Format::Jsonl, Some(report)) => self.announce(report),
             // The verdict follows, and has every finding.
@@ -70,7 +73,7 @@ impl Lines {
 
     fn print(&mut self, text: &str) {
         if self.printed.is_ok() && !text.is_empty() {
-            self.printed = io::stdout().write_all(text.as_bytes());
+            self.printed = console::print(text);
         }
     }
 
@@ -78,7 +81,7 @@ impl Lines {
     fn print_for_people(&mut self, text: &str) {
         match self.format {
             Format::Text => self.print(text),
-            Format::Jsonl => print_aside(text),
+            Format::Jsonl => console::print_to_stderr(text),
         }
     }
 
@@ -101,7 +104,11 @@ impl Lines {
     /// Prints what is new since the last pause.
     fn announce(&mut self, report: &Report) {
         let mut by_rule: BTreeMap<Rule, Vec<&Finding>> = BTreeMap::new();
-        for finding in report.findings() {
+        for finding in report
+            .findings()
+            .iter()
+            .filter(|one| !report.is_accepted(one))
+        {
             by_rule.entry(finding.rule).or_default().push(finding);
         }
         let is_note = |notice: &&Finding| notice.level < Level::Warning;
@@ -149,7 +156,7 @@ impl Lines {
             announced.findings += 1;
             announced.count = announced.findings as u64;
         }
-        let count = report.judgement.tally(first.rule).failed;
+        let count = report.count_of(first.rule);
         if count >= 2 * announced.count.max(1) {
             announced.count = count;
             self.print_for_people(&live::repeats(first, count, self.theme));
@@ -167,7 +174,7 @@ impl Lines {
 
 impl Observer for Lines {
     fn begin(&mut self, plan: &Plan) {
-        self.transcript = Some(Transcript::new(self.format, plan));
+        self.transcript = Some(Transcript::new(self.format, plan, self.shows_screens));
     }
 
     fn traffic(&mut self) -> Option<&mut dyn Listener> {
@@ -190,6 +197,9 @@ impl Observer for Lines {
     }
 
     fn update(&mut self, status: &Status) -> Flow {
+        if let (Some(transcript), Status::Judged { report, .. }) = (&mut self.transcript, status) {
+            transcript.settle_screen(report.decoded.extent.1);
+        }
         self.print_transcript(Transcript::take_at_pause);
         match status {
             Status::Waiting => self.blocked_pauses = 0,

@@ -1,19 +1,20 @@
 //! `lcdtrace watch`
 
+mod console;
 mod input;
 mod lines;
 mod transcript;
 mod view;
 
 use std::cell::RefCell;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use super::options::{self, Shared};
-use super::output;
+use super::options::{self, Layers, Shared, paths};
+use super::{accepted, output};
 use crate::capture::Source;
 use crate::error::{Error, Result};
 use crate::pipeline::Session;
@@ -22,7 +23,8 @@ use crate::report::{Theme, human};
 use crate::rules::{Finding, Rule};
 use crate::settings::Settings;
 use crate::text::shell_quoted;
-use crate::verdict::{Detail, Report};
+use crate::verdict::{Accepted, Detail, Report};
+use console::remark;
 use input::Input;
 use lines::Lines;
 use view::View;
@@ -51,13 +53,19 @@ Examples:
     lcdtrace watch --until error --save fault.vcd
   sigrok-cli -d fx2lafw -c samplerate=24m --continuous -O binary |
     lcdtrace watch --sample-rate 24MHz --map rs=D0,e=D1,db4=D4,db5=D5,db6=D6,db7=D7
-  lcdtrace watch simulation.vcd")]
+  lcdtrace watch simulation.vcd
+
+Without a terminal, as in a service or CI, sigrok-cli --continuous stops at once. Run `mkfifo no-keys`, and add
+`0<>no-keys` to its command.")]
 pub struct Watch {
     /// VCD, CSV or raw samples: a named pipe, a file to follow until Ctrl-C, or - for standard input
     #[arg(default_value = "-")]
     capture: PathBuf,
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+    /// Print each new screen among the lines, also on a terminal
+    #[arg(long)]
+    screens: bool,
     /// Stop here, with exit code 1
     #[arg(long, value_enum, value_name = "FAULT")]
     until: Option<Stop>,
@@ -77,34 +85,48 @@ fn channel_counts() -> impl TypedValueParser<Value = usize> {
 
 impl Watch {
     pub fn run(self) -> Result<u8> {
-        let settings = self.shared.resolve()?.settings_for(&self.capture);
+        let layers = self.shared.resolve()?;
+        let mut settings = layers.settings_for(&self.capture);
+        let accepted = self.accepted(&layers)?;
+        settings.keeps_each_kind = !accepted.is_empty();
         if let Some(path) = &self.save {
             self.require_room(path)?;
         }
-        let input = Input::open(&self.capture)?;
-        let interruption = input.interruption();
+        let request = Request {
+            until: self.until(),
+            keeps_fault: self.save.is_some(),
+            accepted,
+            raw_channels: self.raw,
+            ..Request::default()
+        };
+        let (followed, lines) = self.follow(Input::open(&self.capture)?, &settings, &request);
         let Followed {
             report,
             error,
             clip,
-        } = self.follow(input, &settings);
+        } = followed;
 
-        // The clip is what cannot be had again, so nothing that may fail comes before it.
+        // The clip cannot be had again, so nothing that may fail or block comes before it.
         let saved = self.save.as_ref().zip(clip).map(|(path, clip)| {
             let fault = report.as_ref().and_then(|report| self.fault(report));
             self.save(path, &clip, fault, &settings)
         });
+        let printed = lines.map(|lines| lines.finish(report.as_ref()));
+        let error = error.or(printed.and_then(Result::err));
         if let Some(report) = &report {
             self.print_verdict(report, &settings)?;
-            if !interruption.has_come() {
-                mention_cut(report);
-            }
+        }
+        if let Some(Ok(message)) = &saved {
+            remark(message);
+        }
+        console::release_interruptions();
+        if let Some(report) = report.as_ref().filter(|_| !console::is_interrupted()) {
+            mention_cut(report);
         }
         match saved {
-            Some(Ok(message)) => remark(&message),
             Some(Err(unsaved)) if error.is_some() => output::complain(&unsaved),
             Some(Err(unsaved)) => return Err(unsaved),
-            None => {}
+            _ => {}
         }
         error.map_or(Ok(()), Err)?;
         let fails = |report: Report| {
@@ -133,29 +155,46 @@ impl Watch {
         }
     }
 
-    fn follow(&self, input: Input, settings: &Settings) -> Followed {
-        let name = options::name_of(&self.capture);
-        let request = Request {
-            until: self.until(),
-            keeps_fault: self.save.is_some(),
-            raw_channels: self.raw,
-            ..Request::default()
+    /// What the project has accepted for this capture. A stream is usually no trace of the project's, and then what
+    /// any trace has accepted applies.
+    fn accepted(&self, layers: &Layers) -> Result<Vec<Accepted>> {
+        let Some(project) = &layers.project else {
+            return Ok(Vec::new());
         };
+        let mut traces = accepted::load(&project.folder.join(accepted::FILE_NAME))?;
+        let wanted = &layers.command_line.name;
+        traces.retain(|(_, name), _| wanted.is_none() || name == wanted);
+        let own = paths::portable(&project.relative(&self.capture));
+        if traces.keys().any(|(path, _)| *path == own) {
+            traces.retain(|(path, _), _| *path == own);
+        }
+        Ok(traces.into_values().flatten().collect())
+    }
+
+    /// In a pipe, also returns the lines, which are still to be finished.
+    fn follow(
+        &self,
+        input: Input,
+        settings: &Settings,
+        request: &Request,
+    ) -> (Followed, Option<Lines>) {
+        let name = options::name_of(&self.capture);
         let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-        if self.format == Format::Text && io::stdout().is_terminal() && !is_dumb {
+        if self.format == Format::Text && !self.screens && io::stdout().is_terminal() && !is_dumb {
             let view = RefCell::new(View::default());
-            return stream::follow(&name, Box::new(input), settings, &request, &view);
+            return (
+                stream::follow(&name, Box::new(input), settings, request, &view),
+                None,
+            );
         }
         if input.is_file {
             remark(&format!(
                 "following {name} as it grows; Ctrl-C gives the verdict"
             ));
         }
-        let lines = RefCell::new(Lines::new(self.format, settings));
-        let mut followed = stream::follow(&name, Box::new(input), settings, &request, &lines);
-        let printed = lines.into_inner().finish(followed.report.as_ref());
-        followed.error = followed.error.or(printed.err());
-        followed
+        let lines = RefCell::new(Lines::new(self.format, self.screens, settings));
+        let followed = stream::follow(&name, Box::new(input), settings, request, &lines);
+        (followed, Some(lines.into_inner()))
     }
 
     fn print_verdict(&self, report: &Report, settings: &Settings) -> Result<()> {
@@ -164,9 +203,13 @@ impl Watch {
             None => Detail::Usual,
         };
         match self.format {
-            Format::Text => output::print(&human::report(report, detail, output::theme())),
+            Format::Text => output::written(console::print(&human::report(
+                report,
+                detail,
+                output::theme(),
+            ))),
             Format::Jsonl => {
-                print_aside(&human::report(report, detail, Theme::PLAIN));
+                console::print_to_stderr(&human::report(report, detail, Theme::PLAIN));
                 Ok(())
             }
         }
@@ -224,7 +267,7 @@ impl Watch {
         let mut command = format!("lcdtrace check {}", shell_quoted(name));
         for (key, values) in self.shared.given() {
             match key {
-                "map" | "sample-rate" => {}
+                "map" | "sample-rate" | "name" => {}
                 "start" if clip.starts_mid_stream => {}
                 "timing-only" => command += " --timing-only",
                 _ => command.extend(
@@ -260,16 +303,4 @@ fn mention_cut(report: &Report) {
             .help("see why its writer stopped");
         output::complain(&error.in_file(&report.path));
     }
-}
-
-fn remark(message: &str) {
-    print_aside(&format!(
-        "note: {}\n",
-        crate::text::printable_lines(message)
-    ));
-}
-
-fn print_aside(text: &str) {
-    // There is nowhere left to report that standard error is closed.
-    let _ = io::stderr().write_all(text.as_bytes());
 }

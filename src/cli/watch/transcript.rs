@@ -5,12 +5,16 @@ use std::io::{self, Write};
 use std::rc::Rc;
 
 use super::Format;
+use crate::capture::Flow;
 use crate::cli::render::records::{Records, Syntax};
-use crate::controller::{Controller, Instruction, Listener, Transfer};
+use crate::controller::frames::{Frames, SETTLE, ScreenSink};
+use crate::controller::{Controller, Instruction, Listener, Screen, Transfer};
 use crate::pins::Levels;
 use crate::plan::Plan;
+use crate::report::screen;
 use crate::report::transcript::{Polls, Text};
 use crate::step::Edge;
+use crate::time::Time;
 
 /// A buffer that can be emptied while its writer still holds it.
 #[derive(Clone, Default)]
@@ -40,7 +44,22 @@ enum OpenLine {
     Overdue,
 }
 
+/// The screens that have not been written yet.
+#[derive(Default)]
+struct NewScreens(Vec<(Time, Screen)>);
+
+impl ScreenSink for NewScreens {
+    fn screen(&mut self, time: Time, screen: &Screen) -> Flow {
+        self.0.push((time, screen.clone()));
+        Flow::Continue(())
+    }
+}
+
 pub struct Transcript {
+    /// With `--screens`.
+    frames: Option<Frames<NewScreens>>,
+    /// The stream's time at the last pause.
+    paused_at: Option<Time>,
     format: Format,
     plan: Plan,
     written: Written,
@@ -49,9 +68,12 @@ pub struct Transcript {
 }
 
 impl Transcript {
-    pub fn new(format: Format, plan: &Plan) -> Self {
+    pub fn new(format: Format, plan: &Plan, shows_screens: bool) -> Self {
         let written = Written::default();
+        let frames = || Frames::new(plan, &Controller::pair(plan), SETTLE, NewScreens::default());
         Self {
+            frames: shows_screens.then(frames),
+            paused_at: None,
             format,
             plan: plan.clone(),
             writer: Self::writer(format, plan, written.clone()),
@@ -96,7 +118,46 @@ impl Transcript {
         lines
     }
 
+    /// Called at each pause. A stream's time stands still while it is silent, so silence settles a screen too.
+    pub fn settle_screen(&mut self, now: Time) {
+        let is_silent = self.paused_at.replace(now) == Some(now);
+        self.add_screens(|frames| {
+            frames.advance(if is_silent {
+                now + SETTLE + SETTLE
+            } else {
+                now
+            })
+        });
+    }
+
+    /// Lets `update` give out screens, and writes them after the lines that drew them.
+    fn add_screens(&mut self, update: impl FnOnce(&mut Frames<NewScreens>)) {
+        let Some(frames) = &mut self.frames else {
+            return;
+        };
+        update(frames);
+        for (time, shown) in std::mem::take(&mut frames.sink.0) {
+            self.close_lines();
+            let text = match self.format {
+                Format::Text => format!("at {time}\n{}", screen::text(&shown)),
+                Format::Jsonl => screen::json(&shown, Some(time)) + "\n",
+            };
+            self.written.0.borrow_mut().extend(text.bytes());
+        }
+    }
+
+    /// All that is left at the end of the stream.
+    pub fn take_last(&mut self) -> String {
+        self.add_screens(|frames| frames.finish(Time::ZERO));
+        self.take_all()
+    }
+
     pub fn take_all(&mut self) -> String {
+        self.close_lines();
+        self.take()
+    }
+
+    fn close_lines(&mut self) {
         let fresh = Self::writer(self.format, &self.plan, self.written.clone());
         // Writing to memory cannot fail.
         let _ = match std::mem::replace(&mut self.writer, fresh) {
@@ -104,7 +165,6 @@ impl Transcript {
             Writer::Records(records) => records.finish(),
         };
         self.open_line = OpenLine::None;
-        self.take()
     }
 }
 
@@ -115,6 +175,7 @@ impl Listener for Transcript {
 
     fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
         use Instruction::{ReadData, ReadStatus, WriteData};
+        self.add_screens(|frames| frames.transfer(transfer, controllers));
         self.listener().transfer(transfer, controllers);
         let may_wait = self.format == Format::Jsonl
             || matches!(transfer.instruction, WriteData | ReadData | ReadStatus);
@@ -126,6 +187,7 @@ impl Listener for Transcript {
     }
 
     fn power(&mut self, edge: &Edge, is_on: bool, controllers: &[Controller; 2]) {
+        self.add_screens(|frames| frames.power(edge, is_on, controllers));
         self.listener().power(edge, is_on, controllers);
     }
 }

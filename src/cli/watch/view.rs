@@ -4,12 +4,12 @@
 //! cursor rests on a blank line above the view: a message from the other end of the pipe lands there, and stays.
 
 use std::collections::VecDeque;
-use std::io::{self, Write};
+use std::io;
 
 use terminal_size::{Height, Width, terminal_size};
 
-use super::Format;
 use super::transcript::Transcript;
+use super::{Format, console};
 use crate::capture::Flow;
 use crate::cli::output;
 use crate::cli::render::live;
@@ -59,30 +59,25 @@ impl View {
         drawing.extend(lines.iter().map(|line| format!("\n{ERASE_LINE}{line}")));
         drawing += &format!("{ERASE_BELOW}\r\x1b[{}A{WRAP_ON}", lines.len());
         self.is_drawn = true;
-        write(&drawing)
+        console::print(&drawing)
     }
-}
-
-/// Bypasses `anstream`, which would strip the cursor's moves along with the colours.
-fn write(text: &str) -> io::Result<()> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_bytes())?;
-    stdout.flush()
 }
 
 /// Erases the view, so that the verdict takes its place.
 impl Drop for View {
     fn drop(&mut self) {
         if self.is_drawn {
-            let _ = write(&format!("\r{ERASE_LINE}\n{ERASE_BELOW}\x1b[A"));
+            let _ = console::print(&format!("\r{ERASE_LINE}\n{ERASE_BELOW}\x1b[A"));
         }
-        self.remark.iter().for_each(|remark| super::remark(remark));
+        self.remark
+            .iter()
+            .for_each(|remark| console::remark(remark));
     }
 }
 
 impl Observer for View {
     fn begin(&mut self, plan: &Plan) {
-        self.transcript = Some(Transcript::new(Format::Text, plan));
+        self.transcript = Some(Transcript::new(Format::Text, plan, false));
         self.latest.clear();
     }
 

@@ -159,7 +159,9 @@ impl<'a> Monitor<'a> {
         settings: &Settings,
     ) -> Report {
         let name = &capture.source.name;
-        Report::new(name, &capture.header, decoded, rules, settings)
+        let mut report = Report::new(name, &capture.header, decoded, rules, settings);
+        report.suppress(&self.request.accepted);
+        report
     }
 
     fn report_so_far(&self, pass: &Pass<'_>) -> Report {

@@ -1,27 +1,32 @@
-//! `--shows`: whether a text is ever on the glass, and if not, what came nearest and why.
+//! `--shows`, `--matches` and `--never`. For a text that is never on the screen, it also finds what came nearest and why.
 //!
 //! Only a few screens' worth is remembered for each text, however long the capture is.
 
 mod explain;
 mod nearest;
 mod spelling;
+mod texts;
 mod wires;
 
 use std::collections::VecDeque;
 
 use crate::bus::{DataLines, Strobe};
-use crate::controller::{Controller, Instruction, Listener, Screen, Transfer, tracker};
+use crate::controller::{Controller, Instruction, Listener, Screen, Transfer};
 use crate::datasheet::Glass;
+use crate::pins::Levels;
 use crate::plan::Plan;
-use crate::rules::{Finding, Judgement, Rule};
+use crate::rules::{Finding, Judgement};
+use crate::settings::Settings;
+use crate::step::Edge;
 use explain::Occurrence;
 use nearest::Nearest;
+use texts::Texts;
 use wires::DamageSearch;
 
 /// The longest text that is looked for among the writes: 80 cells, each sent as three bytes of UTF-8.
 const RECENT_WRITES: usize = 240;
 
-/// A text that has not been on the glass yet, and the clues to why.
+/// A text that has not been on the screen yet, and the clues to why.
 struct Search {
     text: String,
     /// The codes that it may have been sent as.
@@ -35,11 +40,10 @@ struct Search {
 pub struct Shows {
     glass: Glass,
     decodes: bool,
-    tracker: tracker::Shows,
-    found: u64,
+    texts: Texts,
     missing: Vec<Search>,
     revisions: [u64; 2],
-    /// The controllers and the transfer that left them so, until their glass has been compared with the missing texts.
+    /// The controllers and the transfer that left them so, until their screen has been compared with the missing texts.
     unread: Option<([Controller; 2], Transfer)>,
     /// The last data written to each controller.
     writes: [VecDeque<Transfer>; 2],
@@ -47,7 +51,8 @@ pub struct Shows {
 }
 
 impl Shows {
-    pub fn new(plan: &Plan, controllers: &[Controller; 2], texts: &[String]) -> Self {
+    pub fn new(plan: &Plan, controllers: &[Controller; 2], settings: &Settings) -> Self {
+        let texts = &settings.shows;
         let is_new = |&(index, text): &(usize, &String)| !texts[..index].contains(text);
         let search = |(_, text): (usize, &String)| Search {
             text: spelling::as_drawn(text, plan.glass.rom),
@@ -66,8 +71,7 @@ impl Shows {
         Self {
             glass: plan.glass.clone(),
             decodes: !plan.timing_only,
-            tracker: tracker::Shows::new(plan, controllers, &texts),
-            found: 0,
+            texts: Texts::new(plan, controllers, texts, settings),
             missing,
             revisions: revisions(controllers),
             unread: None,
@@ -76,18 +80,14 @@ impl Shows {
         }
     }
 
-    /// Adds the counts, and a finding for each text that is still missing.
-    pub fn finish(mut self, judgement: &mut Judgement) {
+    /// Adds the counts and the findings. The texts that it returns must still be compared with the diagnosis.
+    pub fn finish(mut self, judgement: &mut Judgement) -> Texts {
         self.note_nearest();
-        let tally = &mut judgement.tallies[Rule::Shows as usize];
-        tally.passed = self.found;
-        tally.failed = self.missing.len() as u64;
-        if tally.passed + tally.failed > 0 {
-            tally.skipped = None;
-        }
+        self.texts.finish(judgement);
         judgement
             .findings
             .extend(self.missing.iter().map(|search| self.finding(search)));
+        self.texts
     }
 
     fn finding(&self, search: &Search) -> Finding {
@@ -109,11 +109,8 @@ impl Shows {
         if self.revisions != revisions(controllers) {
             self.revisions = revisions(controllers);
             self.unread = Some((controllers.clone(), *transfer));
-            self.tracker.transfer(transfer, controllers);
-            let before = self.missing.len();
             self.missing
-                .retain(|search| self.tracker.missing.contains(&search.text));
-            self.found += (before - self.missing.len()) as u64;
+                .retain(|search| !self.texts.has_been_shown(&search.text));
         }
     }
 
@@ -157,6 +154,11 @@ fn revisions(controllers: &[Controller; 2]) -> [u64; 2] {
 
 impl Listener for Shows {
     #[inline]
+    fn change(&mut self, edge: &Edge, levels: Levels) {
+        self.texts.change(edge, levels);
+    }
+
+    #[inline]
     fn strobe(&mut self, strobe: &Strobe, _: &DataLines, _: &Controller) {
         if !self.missing.is_empty() {
             self.damage.strobe(
@@ -168,19 +170,20 @@ impl Listener for Shows {
 
     #[inline]
     fn transfer(&mut self, transfer: &Transfer, controllers: &[Controller; 2]) {
+        self.texts.transfer(transfer, controllers);
         if !self.missing.is_empty() {
             self.follow(transfer, controllers);
         }
     }
 }
 
-/// A stream copies its listeners for a verdict so far. Later traffic may still show a text, so a copy looks for none.
+/// A stream copies its listeners for a verdict so far. Later traffic may still show a text, so a copy looks only for
+/// what is forbidden.
 impl Clone for Shows {
     fn clone(&self) -> Self {
         Self {
             glass: self.glass.clone(),
-            tracker: self.tracker.clone(),
-            found: 0,
+            texts: self.texts.clone().only_forbidden(),
             missing: Vec::new(),
             unread: None,
             writes: Default::default(),

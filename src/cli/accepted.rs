@@ -42,8 +42,11 @@ const TRANSFERS: [&str; 14] = [
     "unknown",
 ];
 
-/// What each trace has accepted, by its path from the project's folder. A trace that was clean has an empty list.
-pub type ByTrace = BTreeMap<String, Vec<Accepted>>;
+/// A trace's path from the project's folder, and its name if it has one.
+pub type Key = (String, Option<String>);
+
+/// What each trace has accepted. A trace that was clean has an empty list.
+pub type ByTrace = BTreeMap<Key, Vec<Accepted>>;
 
 /// Without a file, nothing is accepted.
 pub fn load(path: &Path) -> Result<ByTrace> {
@@ -66,14 +69,15 @@ fn read_document(root: &Entry<'_>) -> Result<ByTrace> {
     only_keys(root, &["version", "trace"])?;
     let mut traces = ByTrace::new();
     for table in root.get("trace")?.iter().flat_map(Entry::items) {
-        only_keys(&table, &["path", "accepted"])?;
+        only_keys(&table, &["path", "name", "accepted"])?;
         let path = required(&table, "path")?;
         let entries = required(&table, "accepted")?
             .items()
             .iter()
             .map(read_entry)
             .collect::<Result<_>>()?;
-        if traces.insert(path.text()?, entries).is_some() {
+        let name = table.get("name")?.map(|name| name.text()).transpose()?;
+        if traces.insert((path.text()?, name), entries).is_some() {
             return Err(path.error("this trace is listed twice"));
         }
     }
@@ -138,7 +142,10 @@ fn only_keys(table: &Entry<'_>, keys: &[&str]) -> Result<()> {
 /// One line for each kind, sorted, so that a review shows just what changed.
 pub fn store(path: &Path, traces: &ByTrace) -> Result<()> {
     let mut text = HEADING.to_owned();
-    for (trace, entries) in traces {
+    for ((trace, name), entries) in traces {
+        let name = name
+            .as_deref()
+            .map(|name| format!("name = {}\n", Value::from(name)));
         let mut lines: Vec<String> = entries.iter().map(line).collect();
         lines.sort();
         let list = if lines.is_empty() {
@@ -148,8 +155,9 @@ pub fn store(path: &Path, traces: &ByTrace) -> Result<()> {
         };
         _ = write!(
             text,
-            "\n[[trace]]\npath = {}\naccepted = [{list}]\n",
-            Value::from(trace.as_str())
+            "\n[[trace]]\npath = {}\n{}accepted = [{list}]\n",
+            Value::from(trace.as_str()),
+            name.unwrap_or_default()
         );
     }
     output::write_file(path, |file| written(file.write_all(text.as_bytes())))
