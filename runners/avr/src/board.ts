@@ -26,7 +26,7 @@ const SLICE_NANOS = 10e6;
 export class Board {
   readonly lines: Lines;
   readonly i2c = new I2cBus();
-  /** The pins that the program has driven high and then low. */
+  /** The pins that the program has driven high. */
   readonly moved = new Set<Pin>();
   /** The first of each kind of trouble that the program ran into. */
   readonly warnings = new Map<string, string>();

@@ -4,7 +4,9 @@ import { readFileSync, statSync } from "node:fs";
 
 import { causeOf, UserError } from "./messages.js";
 
-export const FLASH_BYTES = 32 * 1024;
+const FLASH_BYTES = 32 * 1024;
+/** In a .with_bootloader.hex, Debian's bootloader ends a few bytes past the flash. It is never run. */
+const BOOTLOADER_OVERRUN = 64;
 /** A full flash takes about 90 KB as text. This allows for the largest AVR, so that its file gets the better error. */
 const LARGEST_FILE = 4 << 20;
 /** avr-gcc puts the EEPROM here, and the fuses and lock bits above it. A program's upload leaves all of them out. */
@@ -34,19 +36,19 @@ export function parseHex(text: string, path: string): Uint8Array {
   }
   if (!text.trimStart().startsWith(":")) throw new UserError(`${path} is not an Intel HEX file`, WHERE_TO_FIND);
 
-  const flash = new Uint8Array(FLASH_BYTES).fill(0xff);
+  const flash = new Uint8Array(FLASH_BYTES + BOOTLOADER_OVERRUN).fill(0xff);
   let base = 0;
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
     if (line.trim() === "") continue;
     const place = `${path}, line ${index + 1}`;
     const { type, offset, data } = parseRecord(line.trim(), place);
     if (type === RECORD.end) {
-      if (flash[0] !== 0xff || flash[1] !== 0xff) return flash;
+      if (flash[0] !== 0xff || flash[1] !== 0xff) return flash.slice(0, FLASH_BYTES);
       throw new UserError(`${path} has no program at address 0`, WHERE_TO_FIND);
     } else if (type === RECORD.segmentBase || type === RECORD.linearBase) {
       base = data.readUInt16BE() * (type === RECORD.segmentBase ? 0x10 : 0x10000);
     } else if (type === RECORD.data && base < EEPROM_SECTION) {
-      if (base + offset + data.length > FLASH_BYTES) {
+      if (base + offset + data.length > flash.length) {
         const help = "build it for an Uno, a Nano or another board with that chip";
         throw new UserError(`${place}: the program does not fit in the 32 KB of an ATmega328P`, help);
       }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // The command `lcdtrace-avr`.
 
-import { accessSync, constants, readFileSync } from "node:fs";
+import { accessSync, constants, readFileSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 
 import { Board } from "./board.js";
@@ -42,6 +42,7 @@ function checkedOutput({ output, firmware }: Options): string {
   const path = resolve(output);
   try {
     if (path === resolve(firmware)) throw new Error("it is the program");
+    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Error("it is a folder");
     // A request to the device is one line, and is trimmed.
     if (/\n|\s$/.test(path)) throw new Error("its name has a line break, or ends in a space");
     accessSync(dirname(path), constants.W_OK);

@@ -14,7 +14,7 @@ export class Ports {
   /** What the ports alone put on each pin, as of the last instruction that ended. */
   private readonly portLevels: Level[] = [];
 
-  /** `volts` is what the circuit holds pins at. `moved` collects the pins that the program drives high and then low. */
+  /** `volts` is what the circuit holds pins at. `moved` collects the pins that the program drives high. */
   constructor(
     private readonly cpu: Processor,
     private readonly lines: Lines,
@@ -51,7 +51,7 @@ export class Ports {
     for (let pin = 0; pin < 8 * this.ports.length; pin++) {
       const level = this.portLevel(pin);
       if (level === this.portLevels[pin]) continue;
-      if (level === "0" && this.portLevels[pin] === "1") this.moved.add(pin);
+      if (level === "1" && this.isOutput(pin)) this.moved.add(pin);
       this.portLevels[pin] = level;
       this.ports[pin >> 3].setPin(pin & 7, level === "1");
     }

@@ -20,6 +20,10 @@ test("a HEX file may have a byte order mark, any line ends, segments and an EEPR
   }
 });
 
+test("a bootloader may end just past the flash", () => {
+  assert.equal(parseHex([LOOP, ":01801000006F", END].join("\n"), "a.hex").length, 32 * 1024);
+});
+
 test("a bad HEX file is refused with the cause and the line", () => {
   for (const [text, message] of [
     ["", /not an Intel HEX file/],
@@ -77,6 +81,7 @@ test("a failure exits with 2, says why, and leaves the last recording alone", ()
     ["--i2c pcf8574@0x99", {}, /0x20 to 0x27/],
     ["--pins latch=10 -o missing/a.vcd", {}, /^error: cannot write missing\/a.vcd: no such file/],
     ["--pins latch=10 -o firmware.hex", {}, /it is the program/],
+    ["--pins latch=10 -o .", {}, /it is a folder/],
     ["--pins latch=7", {}, /never touched the display/],
   ] as const) {
     const { status, stderr } = project.run(options, environment);
