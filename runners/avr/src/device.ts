@@ -57,6 +57,6 @@ export class Device {
 }
 
 function errorFrom(command: string, complaint: string): UserError {
-  if (complaint) return new UserError(`\`lcdtrace device\`, which acts as the display, stopped:\n${complaint.trimEnd()}`);
+  if (complaint) return new UserError(`\`lcdtrace device\` (the display) stopped:\n${complaint.trimEnd()}`);
   return new UserError(`\`${command} device\` ended without an answer`, HOW_TO_INSTALL);
 }
