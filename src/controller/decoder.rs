@@ -2,11 +2,13 @@
 
 use super::pace::Pace;
 use super::run::Runs;
+use super::slip::Slip;
 use super::{Controller, Fed, Instruction, Interface, Listener, Transfer, Word};
 use crate::bus::{DataLines, Events, Strobe};
 use crate::pins::{Levels, Pins};
 use crate::plan::{Phase, Plan};
 use crate::step::Edge;
+use crate::time::Ticks;
 use crate::transport::Event;
 
 /// The two controllers that can share a bus.
@@ -25,9 +27,24 @@ pub struct Decoder<L> {
     has_second_table: bool,
     /// A lost write is left out of the controller's own state, and not only of its likely one.
     drops_lost_writes: bool,
+    /// The longest level of E that is one sample wide. `None` when E is not sampled.
+    one_sample: Option<Ticks>,
+    /// The capture may lack strobes that the display got, so a mismatch says nothing about the screen.
+    may_lack_strobes: bool,
     pub strobes: u64,
     pub stray_strobes: u64,
     pub transfers: u64,
+}
+
+impl Plan {
+    /// The longest level of E that is one sample wide. `None` when E is not sampled.
+    pub fn one_sample_of_e(&self) -> Option<Ticks> {
+        let traits = self.transport.value.traits();
+        let is_probed = traits.has_strobes && traits.port_write.is_none();
+        let resolution = self.resolution.value;
+        let period = resolution.period.filter(|_| is_probed)?;
+        Some(self.tick.ticks(period.length() + resolution.slack))
+    }
 }
 
 impl<L: Listener> Decoder<L> {
@@ -42,6 +59,8 @@ impl<L: Listener> Decoder<L> {
             has_strobes: plan.transport.value.traits().has_strobes,
             has_second_table: plan.module.has_second_table,
             drops_lost_writes: plan.shows_likely,
+            one_sample: plan.one_sample_of_e(),
+            may_lack_strobes: false,
             strobes: 0,
             stray_strobes: 0,
             transfers: 0,
@@ -60,7 +79,7 @@ impl<L: Listener> Decoder<L> {
         self.abandon_nibbles();
     }
 
-    /// Forgets all but the bus width, since anything may be sent while the recording is broken off.
+    /// Forgets everything except the bus width, since anything may be sent while the recording is broken off.
     pub fn gap(&mut self, at: &Edge) {
         self.start_afresh(|old| Controller::new(old.interface, old.state.forgotten()));
         self.listener.event(&Event::Gap(*at));
@@ -97,12 +116,44 @@ impl<L: Listener> Decoder<L> {
     #[cold]
     fn resynchronise(&mut self, strobe: &Strobe) {
         let index = strobe.controller;
-        if let Some(lone) = self.controllers[index].abandon_nibble(index) {
+        let controller = &mut self.controllers[index];
+        let (_, is_lone_stray) = controller.high_nibble;
+        if controller.slip.is_none() && !self.may_lack_strobes && !is_lone_stray {
+            controller.slip = Some(Box::new(Slip {
+                interface: controller.interface,
+                state: controller.likely_state().clone(),
+            }));
+        }
+        if let Some(lone) = controller.abandon_nibble(index) {
             // First the mismatch, so that the run before it is known to be suspect.
             self.listener.mismatch(&lone, strobe);
             self.close_run(index);
             self.runs[index].interrupt(None);
             self.listener.transfer(&lone, &self.controllers);
+        }
+    }
+
+    /// Latches a strobe into the slipped controller, until that is right again or the slip is in doubt.
+    #[cold]
+    fn follow_slip(&mut self, strobe: &Strobe, latched: Word) {
+        self.may_lack_strobes |=
+            strobe
+                .rise
+                .zip(self.one_sample)
+                .is_some_and(|(rise, one_sample)| {
+                    strobe
+                        .previous_fall
+                        .is_some_and(|fall| rise.time - fall.time <= one_sample)
+                });
+        let controller = &mut self.controllers[strobe.controller];
+        let Some(mut slip) = controller.slip.take() else {
+            return;
+        };
+        let has_recovered = slip.interface == controller.interface
+            && slip.state.agrees_with(controller.likely_state());
+        if !has_recovered && !self.may_lack_strobes {
+            slip.latch(latched);
+            controller.slip = Some(slip);
         }
     }
 
@@ -157,6 +208,9 @@ impl<L: Listener> Events for Decoder<L> {
         if self.controllers[index].interface.clashes_with(latched) {
             self.resynchronise(strobe);
         }
+        if self.controllers[index].slip.is_some() {
+            self.follow_slip(strobe, latched);
+        }
 
         let controller = &mut self.controllers[index];
         controller
@@ -206,6 +260,8 @@ impl<L: Listener> Events for Decoder<L> {
     }
 
     fn event(&mut self, event: &Event) {
+        self.may_lack_strobes |=
+            matches!(event, Event::LostStrobe { .. } | Event::NarrowClock { .. });
         match event {
             Event::Scope(observation) => self.listener.observation(observation),
             _ => self.listener.event(event),

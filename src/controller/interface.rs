@@ -62,7 +62,7 @@ enum Pending {
     High(Word),
 }
 
-/// What one strobe amounts to.
+/// What the interface makes of one strobe.
 pub enum Fed {
     HighNibble,
     Byte(Word),

@@ -17,6 +17,7 @@ mod run;
 mod screen;
 pub mod script;
 mod second_table;
+mod slip;
 mod state;
 pub mod tracker;
 mod wake_ups;
@@ -36,6 +37,7 @@ use crate::plan::Plan;
 use crate::step::Edge;
 use crate::time::Instant;
 use second_table::SecondTable;
+use slip::Slip;
 
 /// One byte written or read, or one nibble that has no partner.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +68,8 @@ pub struct Controller {
     pub high_nibble: (Edge, bool),
     /// The state without the writes that were lost. `None` until one is.
     likely: Option<Box<State>>,
+    /// What it holds if it has only counted strobes. `None` unless the nibbles have slipped.
+    slip: Option<Box<Slip>>,
     /// When the last transfer that was not lost has had its time.
     ready: Instant,
 }
@@ -79,6 +83,7 @@ impl Controller {
             second_table: SecondTable::default(),
             high_nibble: Default::default(),
             likely: None,
+            slip: None,
             ready: Instant(i64::MIN),
         }
     }
@@ -100,6 +105,13 @@ impl Controller {
     /// What a real controller would hold, having missed the writes that came while it was busy.
     pub fn likely_state(&self) -> &State {
         self.likely.as_deref().unwrap_or(&self.state)
+    }
+
+    /// Like [`Self::likely_state`], and with the wrong bytes that slipped nibbles make.
+    fn shown_state(&self) -> &State {
+        self.slip
+            .as_ref()
+            .map_or(self.likely_state(), |slip| &slip.state)
     }
 
     #[cold]

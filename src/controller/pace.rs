@@ -44,7 +44,7 @@ impl Pace {
         }
     }
 
-    /// When a controller that would be ready at `ready` is so, once it has accepted a transfer at `fall`.
+    /// When the controller is next ready, after it has accepted a transfer at `fall`. `ready` is the time before that.
     #[inline]
     pub fn ready_after(
         &self,
@@ -57,7 +57,7 @@ impl Pace {
             Instruction::WriteData | Instruction::ReadData => self.data,
             Instruction::Clear => self.clear,
             Instruction::Home => self.home,
-            // The display's own word counts for more than the model's.
+            // A read of BF=0 proves that the controller is ready, whatever the datasheet's time.
             Instruction::ReadStatus if word.bit(7) == Some(false) => Ticks(0),
             Instruction::ReadStatus | Instruction::NoOperation | Instruction::LoneNibble => {
                 return ready;

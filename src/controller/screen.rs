@@ -134,9 +134,10 @@ impl Screen {
         )
     }
 
-    /// What a real display would show, having missed the writes that came while it was busy.
+    /// What a real display would show, having missed the writes that came while it was busy, and paired slipped
+    /// nibbles wrongly.
     pub fn likely(glass: &Glass, controllers: &[Controller; 2]) -> Self {
-        Self::showing(glass, controllers.each_ref().map(Controller::likely_state))
+        Self::showing(glass, controllers.each_ref().map(Controller::shown_state))
     }
 
     pub(super) fn showing(glass: &Glass, states: [&State; 2]) -> Self {

@@ -95,6 +95,16 @@ impl State {
         self.increments
     }
 
+    /// Whether the two have the same memory, and show it alike.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.counter == other.counter
+            && self.shift == other.shift
+            && self.display_on == other.display_on
+            && self.is_two_line() == other.is_two_line()
+            && self.ddram == other.ddram
+            && self.cgram == other.cgram
+    }
+
     /// F is ignored when N=1.
     pub fn has_tall_font(&self) -> bool {
         self.function == Some((false, true))

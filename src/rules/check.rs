@@ -1,4 +1,4 @@
-//! What a rule implements, and what it is told.
+//! What a rule implements, and what its hooks are given.
 
 use super::ledger::Ledger;
 use super::{Facts, Judgement};
@@ -10,15 +10,15 @@ use crate::step::Edge;
 use crate::transport::Event;
 use crate::transport::analog::Observation;
 
-/// Which part of the traffic a check hears.
+/// Which part of the traffic a check is given.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
-    /// All of it, even with `--timing-only`, but no changes or strobes that are only stand-ins. One check hears both
+    /// All of it, even with `--timing-only`, but not the strobes that are made up for a display that takes whole bytes. One check serves both
     /// enables.
     Bus,
     /// The traffic of one controller, which with `--timing-only` is bare strobes. Each has a check of its own.
     Controller,
-    /// Like `Controller`, but asleep once no such check [is watching](Check::is_watching), until the next function
+    /// Like `Controller`, but no longer called once no such check [is watching](Check::is_watching), until the next function
     /// set, wake-ups, gap or power-on.
     Init,
 }
@@ -64,7 +64,7 @@ pub trait Check: Clone {
         None
     }
 
-    /// Whether a check of [`Scope::Init`] still needs to hear the traffic.
+    /// Whether a check of [`Scope::Init`] still needs to see the traffic.
     fn is_watching(&self) -> bool {
         false
     }
@@ -102,7 +102,7 @@ pub trait Check: Clone {
     /// The data writes between two instructions. The instruction that ends them has not taken effect yet.
     fn run(&mut self, run: &Run, controller: &Controller, plan: &Plan, ledger: &mut Ledger) {}
 
-    /// What the recording or a transport reports, a gap included. Of the lost strobes, a controller hears its own.
+    /// What the recording or a transport reports, a gap included. Of the lost strobes, a controller gets only its own.
     fn event(&mut self, event: &Event, plan: &Plan, ledger: &mut Ledger) {}
     fn observation(&mut self, observation: &Observation, plan: &Plan, ledger: &mut Ledger) {}
     /// The recording has a hole: nothing may be measured or concluded from before it.

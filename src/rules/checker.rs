@@ -1,4 +1,4 @@
-//! Sorts the traffic by kind, once, and tells each check the kinds that it asks for.
+//! Sorts the traffic by kind, once, and calls the hooks of each check.
 
 use super::check::{Check, Hold, Pulse, Scope};
 use super::ledger::Ledger;
@@ -16,15 +16,15 @@ use crate::transport::analog::Observation;
 
 /// The last strobe, for as long as some of its lines have not changed.
 #[derive(Clone, Copy, Default)]
-struct Held {
+struct PendingHold {
     controller: usize,
     fall: Edge,
     is_read: bool,
     lines: Pins,
 }
 
-impl Held {
-    /// Ends the hold of a group of lines, if `change` touches one that is still held.
+impl PendingHold {
+    /// Ends the hold of a group of lines, if `change` touches one that is still pending_hold.
     #[inline(always)]
     fn release(&mut self, group: Pins, change: &Edge) -> Option<Hold> {
         let changed = change.pins() & self.lines & group;
@@ -49,14 +49,14 @@ pub struct Checker {
     ledger: Box<Ledger>,
     /// For each controller. Those of [`Scope::Bus`] are used in the first only.
     checks: Box<[Checks; 2]>,
-    /// For each controller, whether the checks of [`Scope::Init`] are awake.
+    /// For each controller, whether the checks of [`Scope::Init`] are called.
     is_initialising: [bool; 2],
-    held: Held,
+    pending_hold: PendingHold,
     /// For the strobe that comes next.
     is_forced_low: bool,
 }
 
-/// Calls a hook of every check that hears the controller with this index, but for those of [`Scope::Init`].
+/// Calls a hook of every check of the controller with this index, but for those of [`Scope::Init`].
 macro_rules! call_active {
     ($checker:ident, $index:expr, $hook:ident($($argument:expr),*)) => {{
         let plan = &$checker.plan;
@@ -74,7 +74,7 @@ macro_rules! call_scope {
     };
 }
 
-/// Calls a hook of every check, asleep or not, for both controllers.
+/// Calls a hook of every check, watching or not, for both controllers.
 macro_rules! call_all {
     ($checker:ident, $hook:ident($($argument:expr),*)) => {{
         call_scope!($checker, 0, Scope::Bus, $hook($($argument),*));
@@ -93,7 +93,7 @@ impl Checker {
             ledger: Box::new(Ledger::new(quotas)),
             checks: Box::new([checks.clone(), checks]),
             is_initialising: [!plan.timing_only; 2],
-            held: Held::default(),
+            pending_hold: PendingHold::default(),
             is_forced_low: false,
         }
     }
@@ -148,7 +148,7 @@ impl Checker {
             }
         }
         self.is_initialising = [!self.plan.timing_only; 2];
-        self.held = Held::default();
+        self.pending_hold = PendingHold::default();
         self.is_forced_low = false;
     }
 
@@ -227,11 +227,11 @@ impl Listener for Checker {
             return;
         }
         call_hook!(bus, Scope::Bus, true, change(change, levels));
-        if let Some(hold) = self.held.release(Pins::ADDRESS, change) {
+        if let Some(hold) = self.pending_hold.release(Pins::ADDRESS, change) {
             call_hook!(bus, Scope::Bus, true, address_hold(&hold, plan, ledger));
         }
-        if let Some(hold) = self.held.release(Pins::DATA, change) {
-            if self.held.is_read {
+        if let Some(hold) = self.pending_hold.release(Pins::DATA, change) {
+            if self.pending_hold.is_read {
                 call_hook!(bus, Scope::Bus, true, read_hold(&hold, plan, ledger));
             } else {
                 call_hook!(bus, Scope::Bus, true, write_hold(&hold, plan, ledger));
@@ -246,7 +246,7 @@ impl Listener for Checker {
         };
         let index = strobe.controller & 1;
         let lines = self.lines_in_use(strobe, controller);
-        self.held = Held {
+        self.pending_hold = PendingHold {
             controller: index,
             fall: strobe.fall,
             is_read: strobe.is_read(),
@@ -313,7 +313,7 @@ impl Listener for Checker {
     fn power(&mut self, edge: &Edge, is_on: bool, _: &[Controller; 2]) {
         call_all!(self, power(edge, is_on));
         self.is_initialising = [!self.plan.timing_only; 2];
-        self.held = Held::default();
+        self.pending_hold = PendingHold::default();
         self.ledger.trust(0);
         self.ledger.trust(1);
     }

@@ -1,4 +1,4 @@
-//! The one type for all that is said about a capture or a gate.
+//! The one type for all that is reported about a capture or a gate.
 
 use super::{Level, Rule};
 use crate::controller::{Instruction, Transfer, Word};
@@ -56,7 +56,9 @@ pub struct Waveform {
 }
 
 impl Waveform {
+    /// The steps shown before the first edge and after the last.
     const CONTEXT: usize = 2;
+    /// A longer waveform keeps this many steps of its start, and `CLOSING` of its end, to fit a terminal.
     const OPENING: usize = 5;
     const CLOSING: usize = 9;
 

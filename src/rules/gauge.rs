@@ -8,7 +8,7 @@ use crate::plan::Plan;
 use crate::step::Moment;
 use crate::time::{Instant, Period, Resolution, Ticks, Time, Verdict};
 
-/// Words a finding. On the hot path it should be a `move` closure: one that borrows its captures makes the compiler
+/// Puts a measurement into words, as a finding. On the hot path it should be a `move` closure: one that borrows its captures makes the compiler
 /// store them on every strobe, whether or not it is called.
 pub trait Describe: Fn(&Measurement) -> Finding {}
 impl<F: Fn(&Measurement) -> Finding> Describe for F {}

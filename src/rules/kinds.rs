@@ -32,8 +32,8 @@ impl Finding {
         }
     }
 
-    /// For a finding that is told again later, when what it follows is no longer known. It takes the kind of its first
-    /// telling, or if that was not kept, of the worst like it, so that it is never the worst of a kind that it is not of.
+    /// Gives a kind to a finding that is reported a second time, with a cause. By then the transfer before it is no
+    /// longer known, so the kind is copied from the original finding or, if that was not kept, from the worst like it.
     pub(super) fn join_kind<'a>(&mut self, kept: impl Iterator<Item = &'a Finding>) {
         let own = self.kind();
         let alike: Vec<&Finding> = kept
@@ -45,7 +45,7 @@ impl Finding {
                     } == own
             })
             .collect();
-        let first_telling = alike
+        let original = alike
             .iter()
             .find(|other| other.controller == self.controller && other.time() == self.time());
         let worst = alike.iter().reduce(|worst, other| {
@@ -55,7 +55,7 @@ impl Finding {
                 worst
             }
         });
-        self.after = first_telling.or(worst).and_then(|other| other.after);
+        self.after = original.or(worst).and_then(|other| other.after);
     }
 }
 
@@ -77,15 +77,15 @@ impl Kinds {
         }
     }
 
-    /// Tells a new finding what it follows, and counts it.
-    pub fn sort(&mut self, finding: &mut Finding) {
+    /// Notes in a new finding which transfer it follows, and counts it.
+    pub fn classify(&mut self, finding: &mut Finding) {
         finding.after = if finding.measurement.is_some() || finding.strobe.is_some() {
             let mut recent = self.recent[finding.controller].iter().flatten();
             recent
                 .find(|(fall, _)| *fall <= finding.start())
                 .map(|&(_, instruction)| instruction)
         } else {
-            // It may be made long after its place, so only its own word counts.
+            // Such a finding may be made long after its place in the capture, when `recent` no longer reaches back to it.
             finding.during.map(|(instruction, _)| instruction)
         };
         let kind = finding.kind();

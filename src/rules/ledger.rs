@@ -1,8 +1,9 @@
 //! Counts every verdict, and keeps a bounded number of findings.
 
-use super::kinds::{Kind, Kinds};
-use super::{BlindSpot, Finding, Measurement, Needs, Oscillator, Rule, Waveform};
+use super::kinds::Kinds;
+use super::{Finding, Judgement, Needs, Rule, Tally, Waveform};
 use crate::controller::{Instruction, Transfer, Word};
+use crate::pins::{Levels, Pin, Pins};
 use crate::plan::Plan;
 use crate::step::Step;
 use crate::time::{Instant, Time};
@@ -17,7 +18,7 @@ pub struct Quota {
 }
 
 impl Quota {
-    /// For `findings`: the first few, and the worst of each [`Kind`] however late it comes. Every failure is then
+    /// For `findings`: the first few, and the worst of each [`Kind`](super::Kind) however late it comes. Every failure is then
     /// described, which is slower.
     pub const EACH_KIND: usize = usize::MAX;
     /// Enough findings of a rule to show a pattern, and few enough to read.
@@ -33,78 +34,6 @@ impl Quota {
         } else {
             self.findings
         }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Tally {
-    pub rule: Rule,
-    pub passed: u64,
-    pub failed: u64,
-    pub unresolved: u64,
-    pub skipped: Option<&'static str>,
-    /// The measurement with the least margin, and the source of its limit.
-    pub worst: Option<Measurement>,
-    pub source: Option<String>,
-    /// The sample period that would settle what is unresolved.
-    pub settling_period: Option<Time>,
-    /// Why some are unresolved whatever the sample rate.
-    pub doubt: Option<&'static str>,
-    /// Whether none of the rule's gauges has a limit. `None` for a rule that measures nothing.
-    pub(super) lacks_limit: Option<bool>,
-}
-
-impl Tally {
-    fn new(rule: Rule) -> Self {
-        Self {
-            rule,
-            passed: 0,
-            failed: 0,
-            unresolved: 0,
-            skipped: None,
-            worst: None,
-            source: None,
-            settling_period: None,
-            doubt: None,
-            lacks_limit: None,
-        }
-    }
-}
-
-/// All that the rules have to say about one capture.
-#[derive(Clone, Debug)]
-pub struct Judgement {
-    /// One for each rule, in the order of [`Rule::ALL`].
-    pub tallies: Vec<Tally>,
-    /// The first few of each rule, as they were found.
-    pub findings: Vec<Finding>,
-    /// The worst of each rule that has a limit, where it is not among the first few.
-    pub worst_findings: Vec<Finding>,
-    /// How many findings there are of each kind, if the quotas ask for kinds.
-    pub kinds: Vec<(Kind, u64)>,
-    pub oscillator: Option<Oscillator>,
-    /// The sample rate was so low that the errors cannot be believed.
-    pub blind_spot: Option<BlindSpot>,
-}
-
-impl Judgement {
-    pub fn tally(&self, rule: Rule) -> &Tally {
-        &self.tallies[rule as usize]
-    }
-
-    /// Takes back all that a rule has found.
-    pub(super) fn skip(&mut self, rule: Rule, reason: &'static str) {
-        self.findings.retain(|finding| finding.rule != rule);
-        self.worst_findings.retain(|finding| finding.rule != rule);
-        self.kinds.retain(|(kind, _)| kind.rule != rule);
-        self.tallies[rule as usize] = Tally {
-            skipped: Some(reason),
-            ..Tally::new(rule)
-        };
-    }
-
-    pub fn all_findings_mut(&mut self) -> impl Iterator<Item = &mut Finding> {
-        self.findings.iter_mut().chain(&mut self.worst_findings)
     }
 }
 
@@ -130,7 +59,7 @@ impl Recent {
 pub struct Ledger {
     tallies: [Tally; Rule::COUNT],
     /// How many more findings each rule may keep.
-    room: [usize; Rule::COUNT],
+    findings_left: [usize; Rule::COUNT],
     quotas: [Quota; Rule::COUNT],
     /// Those before `settled` need neither a transfer nor a waveform any more.
     findings: Vec<Finding>,
@@ -143,15 +72,18 @@ pub struct Ledger {
     is_distrusted: [bool; 2],
     /// The end of the batch before, for a waveform that starts there.
     history: Vec<Step>,
+    /// The levels with which the capture begins.
+    first_levels: Option<Levels>,
 }
 
 impl Ledger {
+    /// Enough steps for the few bytes that a waveform shows.
     const HISTORY: usize = 256;
 
     pub fn new(quotas: &[Quota; Rule::COUNT]) -> Self {
         Self {
             tallies: Rule::ALL.map(Tally::new),
-            room: quotas.map(Quota::first_findings),
+            findings_left: quotas.map(Quota::first_findings),
             quotas: *quotas,
             findings: Vec::new(),
             settled: 0,
@@ -164,6 +96,7 @@ impl Ledger {
             awaits_transfer: [false; 2],
             is_distrusted: [false; 2],
             history: Vec::new(),
+            first_levels: None,
         }
     }
 
@@ -174,7 +107,7 @@ impl Ledger {
 
     #[inline]
     pub fn has_room(&self, rule: Rule) -> bool {
-        self.room[rule as usize] > 0 || self.quotas[rule as usize].keeps_each_kind()
+        self.findings_left[rule as usize] > 0 || self.quotas[rule as usize].keeps_each_kind()
     }
 
     #[inline]
@@ -214,11 +147,11 @@ impl Ledger {
         }
         let mut finding = self.completed(rule, describe());
         if let Some(kinds) = &mut self.kinds {
-            kinds.sort(&mut finding);
+            kinds.classify(&mut finding);
         }
         let kind = finding.kind();
-        if self.room[rule as usize] > 0 {
-            self.room[rule as usize] -= 1;
+        if self.findings_left[rule as usize] > 0 {
+            self.findings_left[rule as usize] -= 1;
             self.findings.push(finding);
         } else if !self
             .worst_findings
@@ -299,7 +232,7 @@ impl Ledger {
         self.is_distrusted[controller] = true;
     }
 
-    /// Wake-ups and power-on make a fresh start.
+    /// Undoes [`Self::distrust`], since the three 0x3 writes or a power-on bring the nibbles back in phase.
     pub fn trust(&mut self, controller: usize) {
         self.is_distrusted[controller] = false;
     }
@@ -319,7 +252,7 @@ impl Ledger {
         finding
     }
 
-    /// Tells findings made during a byte which byte that turned out to be.
+    /// Attaches a transfer to the findings that were made between its strobes.
     #[inline]
     pub fn transfer(&mut self, transfer: &Transfer) {
         let controller = transfer.controller & 1;
@@ -352,6 +285,7 @@ impl Ledger {
 
     /// Gives the findings made during a batch of steps their waveforms.
     pub fn draw_waveforms(&mut self, steps: &[Step]) {
+        self.first_levels = self.first_levels.or(steps.first().map(|step| step.levels));
         let new = self.findings[self.settled..]
             .iter_mut()
             .chain(&mut self.worst_findings);
@@ -370,6 +304,16 @@ impl Ledger {
             .drain(..self.history.len().saturating_sub(Self::HISTORY));
     }
 
+    /// Whether the capture holds the firmware's very start. An initialisation alone does not show that, since firmware
+    /// may repeat it. But while the MCU is in reset, pull-ups hold RS and the data lines high.
+    pub fn holds_boot(&self, plan: &Plan) -> bool {
+        let pulled_up = Pin::RS.mask() | Pins::HIGH_DATA;
+        let is_floating = |levels: Levels| levels.high() & pulled_up == pulled_up;
+        plan.power_on.is_some()
+            || plan.starts_at_power_on()
+            || self.first_levels.is_some_and(is_floating)
+    }
+
     /// The time of the last step so far.
     pub fn latest(&self) -> Instant {
         self.history.last().map_or(Instant(0), |step| step.time)
@@ -386,7 +330,17 @@ impl Ledger {
                 self.findings.push(finding);
                 continue;
             }
-            self.tally(finding.rule).failed -= 1;
+            let is_last = self
+                .findings
+                .iter()
+                .all(|kept| kept.rule != finding.rule || kept.is_unresolved);
+            let tally = self.tally(finding.rule);
+            // One finding may stand for several failures.
+            tally.failed = if is_last {
+                0
+            } else {
+                tally.failed.saturating_sub(1)
+            };
             self.doubt(finding.rule, "the capture ends before the outcome", &|| {
                 finding.clone()
             });

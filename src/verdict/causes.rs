@@ -1,5 +1,5 @@
 //! Picks the diagnosis, and puts causes first. One lost nibble makes nonsense of what follows, and a page of warnings
-//! would hide it.
+//! would hide that one cause.
 
 use std::cmp::Reverse;
 
@@ -11,30 +11,30 @@ const CAUSES_OF_A_RULE: usize = 16;
 
 /// How much of a wrong display a cause accounts for, most first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reach {
+enum Extent {
     /// Every byte is wrong, so the other rules judge what was never meant.
     Wiring,
     /// Every byte is wrong from there on.
     NibblePhase,
     /// Some of the screen is wrong.
     Content,
-    /// Only that the screen is not what the user says was meant.
+    /// The finding says only that the screen is wrong, and not why.
     Symptom,
     /// The text is right, but hard to read.
-    Legibility,
+    HardToRead,
 }
 
-fn reach(finding: &Finding) -> Reach {
+fn extent(finding: &Finding) -> Extent {
     use Rule::*;
     match finding.rule {
         StuckLine | ShortedLines | CrossedProbes | NibbleOrder | LateData | WrongDriver => {
-            Reach::Wiring
+            Extent::Wiring
         }
-        NibbleMismatch | BusWidth | EPulseWidth => Reach::NibblePhase,
-        _ if finding.spoils_from.is_some() => Reach::NibblePhase,
-        Shows | UnreadableText | GarbledText => Reach::Symptom,
-        Flicker => Reach::Legibility,
-        _ => Reach::Content,
+        NibbleMismatch | BusWidth | EPulseWidth => Extent::NibblePhase,
+        _ if finding.spoils_from.is_some() => Extent::NibblePhase,
+        Shows | UnreadableText | GarbledText => Extent::Symptom,
+        Flicker => Extent::HardToRead,
+        _ => Extent::Content,
     }
 }
 
@@ -50,11 +50,11 @@ fn explains(cause: &Finding, effect: &Finding) -> bool {
     if cause.rule == effect.rule || cause.is_unresolved {
         return false;
     }
-    if cause.cause.is_some() && reach(cause) == Reach::Wiring {
+    if cause.cause.is_some() && extent(cause) == Extent::Wiring {
         return wiring_explains(cause, effect);
     }
     if effect.rule == Shows {
-        return cause.cause.is_some() && reach(cause) == Reach::NibblePhase;
+        return cause.cause.is_some() && extent(cause) == Extent::NibblePhase;
     }
     if cause.controller != effect.controller {
         return false;
@@ -98,7 +98,7 @@ fn diagnose(findings: &[Finding]) -> Option<usize> {
         let finding = &findings[index];
         finding.cause.is_some() && !finding.is_unresolved && finding.level >= Level::Warning
     });
-    candidates.min_by_key(|&index| (reach(&findings[index]), findings[index].time()))
+    candidates.min_by_key(|&index| (extent(&findings[index]), findings[index].time()))
 }
 
 fn early_findings(findings: &[Finding]) -> Vec<Finding> {
@@ -118,7 +118,7 @@ pub fn order(findings: &mut Vec<Finding>, worst_findings: &mut [Finding]) -> boo
     let causes = early_findings(findings);
     let diagnosis = diagnose(findings).map(|index| findings.remove(index));
     for effect in findings.iter_mut().chain(worst_findings) {
-        // Only the diagnosis is sure enough to account for something graver than itself.
+        // Only the diagnosis is sure enough to account for a finding of a higher level than its own.
         let diagnosed = diagnosis.as_ref().filter(|cause| explains(cause, effect));
         let others = causes
             .iter()

@@ -5,6 +5,7 @@ mod content;
 mod legibility;
 mod losses;
 mod no_wolf;
+mod pieces;
 
 use tracegen::catalogue::HEART;
 use tracegen::{Firmware, MS, US};
@@ -18,6 +19,11 @@ fn check(lcd: &mut Firmware) -> Judged {
 /// On a common glass, with a bare controller.
 fn on(size: &str, lcd: &Firmware) -> Judged {
     judge(lcd.trace().vcd(), &format!("size={size}"))
+}
+
+/// Lets the capture go on for long enough to show that the firmware leaves the screen as it is.
+fn left_so(lcd: &mut Firmware) -> &mut Firmware {
+    lcd.after(3_000 * MS).command(0x00)
 }
 
 impl Judged {

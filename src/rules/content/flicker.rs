@@ -25,7 +25,7 @@ pub struct Flicker {
     /// No text has followed the last Clear.
     is_blank: bool,
     /// The first run after the last Clear that had one.
-    opening: Vec<u8>,
+    first_run: Vec<u8>,
     /// The start of the last run.
     last_text: Instant,
     has_accused: bool,
@@ -104,11 +104,11 @@ impl Flicker {
 
     fn redraw(&mut self, run: &Run) {
         let Some(burst) = &mut self.burst else { return };
-        let pairs = run.codes.iter().zip(&self.opening);
+        let pairs = run.codes.iter().zip(&self.first_run);
         let same = pairs.filter(|(new, old)| new == old).count();
         burst.redraws += 1;
         burst.repeats += u64::from(same * 2 >= run.codes.len());
-        self.opening.clone_from(&run.codes);
+        self.first_run.clone_from(&run.codes);
         self.is_blank = false;
     }
 

@@ -20,7 +20,7 @@ pub struct Geometry {
     /// The first write that suggests the mistake.
     suspect: Option<Transfer>,
     /// The firmware has shown that it knows this screen, or scrolls.
-    is_cleared: bool,
+    is_ruled_out: bool,
 }
 
 impl Check for Geometry {
@@ -56,7 +56,7 @@ impl Check for Geometry {
             mistake,
             has_text: false,
             suspect: None,
-            is_cleared: false,
+            is_ruled_out: false,
         }
     }
 
@@ -68,15 +68,19 @@ impl Check for Geometry {
     fn run(&mut self, run: &Run, controller: &Controller, _: &Plan, ledger: &mut Ledger) {
         self.has_text = true;
         if let Some(mistake) = self.mistake
-            && !self.is_cleared
+            && !self.is_ruled_out
             && run.is_text_as_sent(ledger)
         {
-            self.weigh(mistake, run, &controller.state);
+            self.examine(mistake, run, &controller.state);
         }
     }
 
     fn end(&mut self, _: &[Controller; 2], plan: &Plan, ledger: &mut Ledger) {
-        match self.mistake.zip(self.suspect).filter(|_| !self.is_cleared) {
+        match self
+            .mistake
+            .zip(self.suspect)
+            .filter(|_| !self.is_ruled_out)
+        {
             Some((mistake, write)) => ledger.fail(Rule::Geometry, || finding(mistake, &write)),
             None if self.has_text && plan.glass.size_is_known => ledger.pass(Rule::Geometry),
             None => {}
@@ -85,7 +89,7 @@ impl Check for Geometry {
 }
 
 impl Geometry {
-    fn weigh(&mut self, mistake: Mistake, run: &Run, state: &State) {
+    fn examine(&mut self, mistake: Mistake, run: &Run, state: &State) {
         let Some(first_cell) = run.first_cell(state) else {
             return;
         };
@@ -98,16 +102,16 @@ impl Geometry {
         };
         let suspect = match mistake {
             Mistake::OneLine => {
-                self.is_cleared |= first_cell >= LINE && state.is_two_line();
+                self.is_ruled_out |= first_cell >= LINE && state.is_two_line();
                 text_in(8..16)
             }
             Mistake::RowOffset { wrong, right } => {
-                self.is_cleared |= column == right;
+                self.is_ruled_out |= column == right;
                 // On a 20x4, text may well start in column 17. It is suspect if it does not stop at the edge.
                 text_in(20..LINE).filter(|_| column == wrong).map(|_| 0)
             }
         };
-        self.is_cleared |= state.shift != 0;
+        self.is_ruled_out |= state.shift != 0;
         self.suspect = self.suspect.or(suspect.map(|index| run.write(index)));
     }
 }

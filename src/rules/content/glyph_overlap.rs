@@ -11,7 +11,7 @@ struct Glyph {
     address: u8,
     rows: u8,
     /// The rows that have a dot, as bits by address.
-    inked: u64,
+    dotted_rows: u64,
     opener: Transfer,
     end: Instant,
 }
@@ -32,11 +32,11 @@ impl Glyph {
             .iter()
             .enumerate()
             .filter(|(_, row)| *row & 0x1F != 0);
-        let inked = rows.fold(0_u64, |inked, (index, _)| inked | 1 << index);
+        let dotted_rows = rows.fold(0_u64, |dotted_rows, (index, _)| dotted_rows | 1 << index);
         Some(Self {
             address,
             rows: run.codes.len() as u8,
-            inked: inked.rotate_left(address.into()),
+            dotted_rows: dotted_rows.rotate_left(address.into()),
             opener,
             end: run.last_fall().time,
         })
@@ -161,7 +161,7 @@ impl GlyphOverlap {
             let is_misaligned = !(before.is_aligned() && glyph.is_aligned());
             before.address != glyph.address
                 && is_misaligned
-                && before.inked & glyph.addresses() != 0
+                && before.dotted_rows & glyph.addresses() != 0
                 && !was_shown(before)
         });
         match damaged {

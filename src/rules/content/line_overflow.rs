@@ -30,7 +30,7 @@ pub struct LineOverflow {
     lines: [Line; 2],
     view: VisibleCells,
     /// The first character that was overwritten, until it is seen or put right.
-    open: Option<(WrongCell, Finding)>,
+    undecided: Option<(WrongCell, Finding)>,
     /// The firmware has been seen to draw the damaged line again at once.
     redraws_at_once: bool,
     has_accused: bool,
@@ -56,7 +56,7 @@ impl Check for LineOverflow {
         Self {
             lines: [Line::blank(); 2],
             view: VisibleCells::default(),
-            open: None,
+            undecided: None,
             redraws_at_once: false,
             has_accused: false,
         }
@@ -70,7 +70,7 @@ impl Check for LineOverflow {
         plan: &Plan,
         ledger: &mut Ledger,
     ) {
-        if self.open.is_some() {
+        if self.undecided.is_some() {
             self.follow(transfer, state, plan, ledger);
         }
         if transfer.instruction == Instruction::Clear {
@@ -81,7 +81,7 @@ impl Check for LineOverflow {
     #[inline]
     fn run(&mut self, run: &Run, controller: &Controller, plan: &Plan, ledger: &mut Ledger) {
         let state = &controller.state;
-        if self.open.is_some() {
+        if self.undecided.is_some() {
             self.follow(&run.first, state, plan, ledger);
         }
         if run.is_in_cgram() {
@@ -107,7 +107,7 @@ impl Check for LineOverflow {
 
     fn gap(&mut self) {
         self.lines = [Line::blank(); 2];
-        self.open = None;
+        self.undecided = None;
     }
 
     fn power(&mut self, _: &Edge, _: bool, _: &Plan, _: &mut Ledger) {
@@ -116,7 +116,7 @@ impl Check for LineOverflow {
 
     fn end(&mut self, _: &[Controller; 2], _: &Plan, ledger: &mut Ledger) {
         if let Some((_, finding)) = self
-            .open
+            .undecided
             .take()
             .filter(|(wrong_cell, _)| wrong_cell.is_visible() && !self.redraws_at_once)
         {
@@ -149,7 +149,7 @@ impl LineOverflow {
         else {
             return ledger.pass(Rule::LineOverflow);
         };
-        if self.open.is_none() {
+        if self.undecided.is_none() {
             let visible = self.view.of(state, &plan.glass, run.first.controller);
             let wrong_cell = WrongCell::new(
                 other * LINE + column,
@@ -157,18 +157,18 @@ impl LineOverflow {
                 run.falls[fitting + column].time,
                 visible,
             );
-            self.open = Some((wrong_cell, finding(run, fitting, other, &old_line, plan)));
+            self.undecided = Some((wrong_cell, finding(run, fitting, other, &old_line, plan)));
         }
     }
 
     #[cold]
     fn follow(&mut self, next: &Transfer, state: &State, plan: &Plan, ledger: &mut Ledger) {
-        let Some((mut wrong_cell, finding)) = self.open.take() else {
+        let Some((mut wrong_cell, finding)) = self.undecided.take() else {
             return;
         };
         let visible = self.view.of(state, &plan.glass, next.controller);
         match wrong_cell.follow(next.last.time, state, visible, plan) {
-            Visibility::Undecided => self.open = Some((wrong_cell, finding)),
+            Visibility::Undecided => self.undecided = Some((wrong_cell, finding)),
             Visibility::Seen => self.report(finding, ledger),
             Visibility::Overwritten => self.redraws_at_once = true,
         }

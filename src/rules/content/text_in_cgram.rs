@@ -1,6 +1,7 @@
 //! `text-in-cgram`: characters land among the glyphs.
 
 use super::is_glyph_defined;
+use crate::controller::legibility::text_in_cgram;
 use crate::rules::prelude::*;
 
 /// The writes since the last Set CGRAM address.
@@ -16,12 +17,12 @@ struct Definition {
     has_word: bool,
     first_printable: Option<Transfer>,
     /// The bytes since the last whole glyph, for as long as each is the code of a glyph.
-    surplus: Option<Surplus>,
+    trailing_codes: Option<TrailingCodes>,
 }
 
 /// Glyph codes that follow a whole glyph.
 #[derive(Clone, Copy)]
-struct Surplus {
+struct TrailingCodes {
     start: Edge,
     first: Transfer,
     is_all_zero: bool,
@@ -30,8 +31,8 @@ struct Surplus {
 #[derive(Clone)]
 pub struct TextInCgram {
     definition: Option<Definition>,
-    /// They may be rows. Only if no glyph ever reaches DDRAM were they meant to go there.
-    surplus: Option<Surplus>,
+    /// These bytes may also be rows of a glyph. They count as codes only if no glyph ever reaches DDRAM.
+    trailing_codes: Option<TrailingCodes>,
     may_show_glyphs: bool,
     has_accused: bool,
 }
@@ -42,8 +43,8 @@ impl Check for TextInCgram {
         level: Level::Warning,
         needs: Needs::Decoding,
         idle: "no glyph is defined",
-        finds: "Printable text runs on into CGRAM after a glyph; or a glyph's code does, and no glyph ever reaches \
-            DDRAM.",
+        finds: "Printable text runs on into CGRAM after a glyph, or is sent there in place of one; or a glyph's code \
+            runs on, and no glyph ever reaches DDRAM.",
         why: "Defining a glyph leaves the address counter in CGRAM. The text does not appear, and it overwrites the next \
               glyphs.",
         source: "Write data to CG or DDRAM: HD44780U datasheet, p. 31.",
@@ -54,7 +55,7 @@ impl Check for TextInCgram {
     fn new(plan: &Plan) -> Self {
         Self {
             definition: None,
-            surplus: None,
+            trailing_codes: None,
             may_show_glyphs: !plan.start.value.is_reset,
             has_accused: false,
         }
@@ -77,7 +78,7 @@ impl Check for TextInCgram {
         if self.definition.is_some() {
             self.end_definition(ledger);
         }
-        if self.surplus.is_some() && !self.may_show_glyphs {
+        if self.trailing_codes.is_some() && !self.may_show_glyphs {
             self.may_show_glyphs = !run.is_known || run.codes.iter().any(|&code| code < 0x10);
         }
     }
@@ -93,7 +94,9 @@ impl Check for TextInCgram {
 
     fn end(&mut self, _: &[Controller; 2], _: &Plan, ledger: &mut Ledger) {
         self.end_definition(ledger);
-        if let Some(Surplus { start, first, .. }) = self.surplus.filter(|_| !self.may_show_glyphs) {
+        if let Some(TrailingCodes { start, first, .. }) =
+            self.trailing_codes.filter(|_| !self.may_show_glyphs)
+        {
             let message = format!(
                 "the code of glyph {} follows a whole glyph into CGRAM, and never reaches the screen",
                 first.word.bits & 7
@@ -108,6 +111,15 @@ impl TextInCgram {
     fn define(&mut self, run: &Run, state: &State, ledger: &mut Ledger) {
         if !run.is_as_sent(ledger) {
             self.definition = None;
+        }
+        // This is no diagnosis, since DB7 that is stuck low turns 0xC0 into 0x40 as well.
+        if let Some(definition) = self
+            .definition
+            .take_if(|definition| definition.rows == 0 && text_in_cgram(&run.codes) == Some(0))
+        {
+            return ledger.fail(Rule::TextInCgram, || {
+                address_finding(&definition.start, &run.first)
+            });
         }
         for (index, &byte) in run.codes.iter().enumerate() {
             let Some(definition) = &mut self.definition else {
@@ -136,10 +148,11 @@ impl TextInCgram {
             self.report(finding, ledger);
         }
         // Seven rows are a glyph, and several blank ones are the top of a glyph.
-        let is_codes =
-            |surplus: &Surplus| left_over == 1 || matches!(left_over, 2..7) && !surplus.is_all_zero;
-        if let Some(surplus) = definition.surplus.filter(is_codes) {
-            self.surplus.get_or_insert(surplus);
+        let is_codes = |trailing_codes: &TrailingCodes| {
+            left_over == 1 || matches!(left_over, 2..7) && !trailing_codes.is_all_zero
+        };
+        if let Some(trailing_codes) = definition.trailing_codes.filter(is_codes) {
+            self.trailing_codes.get_or_insert(trailing_codes);
         }
     }
 
@@ -165,7 +178,7 @@ impl Definition {
             printable: 0,
             has_word: false,
             first_printable: None,
-            surplus: None,
+            trailing_codes: None,
         }
     }
 
@@ -176,17 +189,17 @@ impl Definition {
             && self.rows.is_multiple_of(8)
             && !state.has_tall_font()
         {
-            self.surplus = Some(Surplus {
+            self.trailing_codes = Some(TrailingCodes {
                 start: self.start,
                 first: write,
                 is_all_zero: true,
             });
         }
-        self.surplus = self
-            .surplus
+        self.trailing_codes = self
+            .trailing_codes
             .filter(|_| byte < 8 && is_glyph_defined(byte, state));
-        if let Some(surplus) = &mut self.surplus {
-            surplus.is_all_zero &= byte == 0;
+        if let Some(trailing_codes) = &mut self.trailing_codes {
+            trailing_codes.is_all_zero &= byte == 0;
         }
         self.rows += 1;
         self.plain_rows += usize::from(byte < 0x20);
@@ -216,6 +229,12 @@ impl Definition {
 
 fn is_printable(byte: u8) -> bool {
     matches!(byte, 0x20..0x7F)
+}
+
+fn address_finding(start: &Edge, first: &Transfer) -> Finding {
+    let message = "text is written to CGRAM, where it does not show";
+    let help = "if a DDRAM address was meant, add 0x80 to it: the second row is 0xC0, not 0x40";
+    Finding::about(first, "text starts here", message, help).label(start, "Set CGRAM address")
 }
 
 fn finding(start: &Edge, first: &Transfer, message: String) -> Finding {

@@ -4,6 +4,7 @@ use super::wrong_cell::{Visibility, WrongCell};
 use super::{CELLS, LINE, is_glyph_defined};
 use crate::controller::VisibleCells;
 use crate::controller::Word;
+use crate::controller::script::TIME_TO_SEE;
 use crate::rules::prelude::*;
 
 const CR: u8 = b'\r';
@@ -11,12 +12,14 @@ const LF: u8 = b'\n';
 
 /// A write of a glyph code, and what it was most likely meant as.
 #[derive(Clone, Copy)]
-struct Write {
+struct GlyphWrite {
     code: u8,
     transfer: Transfer,
     meaning: Meaning,
     /// It lies on the screen whatever the size.
     is_surely_shown: bool,
+    /// It is still on the screen when the traffic ends, and has not been there for long. Its glyph may be about to come.
+    is_recent: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,8 +31,8 @@ enum Meaning {
 
 /// The writes of one code that stayed to be seen.
 #[derive(Clone, Copy)]
-struct Seen {
-    first: Write,
+struct SeenWrites {
+    first: GlyphWrite,
     count: u64,
 }
 
@@ -37,16 +40,20 @@ struct Seen {
 pub struct UndefinedGlyph {
     /// Every write to CGRAM since reset is in the capture.
     knows_glyphs: bool,
+    /// The supply was seen to come up.
+    has_seen_power: bool,
     /// The firmware uses 0x08-0x0F for its glyphs, so CR and LF may be two of them.
     uses_upper_codes: bool,
     has_text: bool,
     view: VisibleCells,
-    /// At most one for each cell.
-    open: Vec<(WrongCell, Write)>,
-    /// For each code. They are reported at the end, since a glyph may be defined after its first use.
-    seen: [Option<Seen>; 16],
+    /// The writes that have not yet been seen or overwritten, at most one for each cell.
+    undecided: Vec<(WrongCell, GlyphWrite)>,
+    /// The writes of each code. They are reported at the end, since a glyph may be defined after its first use.
+    seen: [Option<SeenWrites>; 16],
     /// The glyphs that have been defined, as bits by code.
     defined: u16,
+    /// The codes that the firmware has read back, as bits. They are a test of the memory, and not meant as characters.
+    read_back: u16,
 }
 
 impl Check for UndefinedGlyph {
@@ -56,7 +63,8 @@ impl Check for UndefinedGlyph {
         needs: Needs::Decoding,
         idle: "no text is written",
         finds: "A code below 0x10 is on the screen, and its glyph was never defined. Mid-run, where glyphs may be \
-            older than the capture, only CR LF after text counts.",
+            older than the capture, only CR LF after text counts. CGRAM keeps its glyphs through an \
+            initialisation, so other codes are unresolved unless the capture shows the power-on or the MCU's reset.",
         why: "The controller knows no control codes: 0x00 to 0x0F draw whatever CGRAM held at power-on, often bars \
             or dots. It is a line ending from println, the NUL at the end of a string, a number sent as a byte, \
             or an instruction sent with RS high.",
@@ -71,7 +79,7 @@ impl Check for UndefinedGlyph {
 
     #[inline]
     fn instruction(&mut self, transfer: &Transfer, state: &State, plan: &Plan, _: &mut Ledger) {
-        if !self.open.is_empty() {
+        if !self.undecided.is_empty() {
             self.follow(transfer.last.time, transfer.controller, state, plan);
         }
     }
@@ -79,7 +87,7 @@ impl Check for UndefinedGlyph {
     #[inline]
     fn run(&mut self, run: &Run, controller: &Controller, plan: &Plan, ledger: &mut Ledger) {
         let state = &controller.state;
-        if !self.open.is_empty() {
+        if !self.undecided.is_empty() {
             self.follow(run.first.last.time, run.first.controller, state, plan);
         }
         if !run.is_as_sent(ledger) || run.first.counter == Counter::Unknown {
@@ -101,18 +109,25 @@ impl Check for UndefinedGlyph {
         }
     }
 
+    fn data_read(&mut self, transfer: &Transfer, _: &State, _: &Plan, _: &mut Ledger) {
+        if let (Counter::Ddram(_), Some(code @ 0..0x10)) = (transfer.counter, transfer.expected) {
+            self.read_back |= 1 << code;
+        }
+    }
+
     fn gap(&mut self) {
         self.knows_glyphs = false;
-        self.open.clear();
+        self.undecided.clear();
     }
 
-    fn power(&mut self, _: &Edge, _: bool, _: &Plan, ledger: &mut Ledger) {
-        self.report(ledger);
+    fn power(&mut self, _: &Edge, _: bool, plan: &Plan, ledger: &mut Ledger) {
+        self.report(plan, ledger);
         *self = Self::starting(true);
+        self.has_seen_power = true;
     }
 
-    fn end(&mut self, _: &[Controller; 2], _: &Plan, ledger: &mut Ledger) {
-        self.report(ledger);
+    fn end(&mut self, _: &[Controller; 2], plan: &Plan, ledger: &mut Ledger) {
+        self.report(plan, ledger);
     }
 }
 
@@ -120,12 +135,14 @@ impl UndefinedGlyph {
     fn starting(is_reset: bool) -> Self {
         Self {
             knows_glyphs: is_reset,
+            has_seen_power: false,
             uses_upper_codes: false,
             has_text: false,
             view: VisibleCells::default(),
-            open: Vec::new(),
+            undecided: Vec::new(),
             seen: [None; 16],
             defined: 0,
+            read_back: 0,
         }
     }
 
@@ -150,7 +167,7 @@ impl UndefinedGlyph {
                 continue;
             }
             let cell = first_cell.map(|first| (first + index) % CELLS);
-            let write = Write {
+            let write = GlyphWrite {
                 code,
                 transfer: run.write(index),
                 meaning: match code {
@@ -158,6 +175,7 @@ impl UndefinedGlyph {
                     0 if follows_text => Meaning::Terminator,
                     _ => Meaning::Other,
                 },
+                is_recent: false,
                 // Of unknown sizes, the 16x2 is the smallest that is common.
                 is_surely_shown: cell
                     .is_some_and(|cell| plan.glass.size_is_known || cell % LINE < 16),
@@ -166,9 +184,12 @@ impl UndefinedGlyph {
                 None => count(&mut self.seen, write),
                 Some(cell)
                     if state.ddram[cell] == Some(code)
-                        && self.open.iter().all(|(open, _)| open.cell != cell) =>
+                        && self
+                            .undecided
+                            .iter()
+                            .all(|(undecided, _)| undecided.cell != cell) =>
                 {
-                    self.open.push((
+                    self.undecided.push((
                         WrongCell::new(cell, code, write.transfer.last.time, visible),
                         write,
                     ));
@@ -181,7 +202,7 @@ impl UndefinedGlyph {
     #[cold]
     fn follow(&mut self, time: Instant, controller: usize, state: &State, plan: &Plan) {
         let visible = self.view.of(state, &plan.glass, controller);
-        self.open.retain_mut(|(wrong_cell, write)| {
+        self.undecided.retain_mut(|(wrong_cell, write)| {
             let visibility = wrong_cell.follow(time, state, visible, plan);
             if visibility == Visibility::Seen {
                 count(&mut self.seen, *write);
@@ -190,38 +211,52 @@ impl UndefinedGlyph {
         });
     }
 
-    fn report(&mut self, ledger: &mut Ledger) {
+    fn report(&mut self, plan: &Plan, ledger: &mut Ledger) {
         for (_, write) in self
-            .open
+            .undecided
             .drain(..)
             .filter(|(wrong_cell, _)| wrong_cell.is_visible())
         {
-            count(&mut self.seen, write);
+            let is_recent = write.meaning != Meaning::LineEnding;
+            count(&mut self.seen, GlyphWrite { is_recent, ..write });
         }
         // Glyphs that landed on each other are missing from their own slots, which needs no second finding.
         if ledger.tally(Rule::GlyphOverlap).failed > 0 {
             return;
         }
-        let is_undefined = |seen: &Seen| {
+        let is_undefined = |seen: &SeenWrites| {
             let is_line_ending = seen.first.code == CR && !self.uses_upper_codes;
-            self.defined >> seen.first.code & 1 == 0 && (self.knows_glyphs || is_line_ending)
+            (self.defined | self.read_back) >> seen.first.code & 1 == 0
+                && (self.knows_glyphs || is_line_ending)
         };
-        let mut undefined: Vec<Seen> = self
+        let mut undefined: Vec<SeenWrites> = self
             .seen
             .into_iter()
             .flatten()
             .filter(is_undefined)
             .collect();
         undefined.sort_by_key(|seen| seen.first.transfer.last.time);
-        for seen in &undefined {
-            ledger.tally(Rule::UndefinedGlyph).failed += seen.count - 1;
-            ledger.fail(Rule::UndefinedGlyph, || seen.first.finding());
-        }
-        if let Some(Seen { first, .. }) = undefined.iter().find(|seen| seen.first.is_surely_shown) {
-            ledger.accuse(Rule::UndefinedGlyph, first.finding().causing(first.cause()));
-        }
         if self.has_text && undefined.is_empty() {
             ledger.pass(Rule::UndefinedGlyph);
+        }
+        if !self.has_seen_power && !ledger.holds_boot(plan) {
+            let may_be_glyph = |seen: &mut SeenWrites| seen.first.meaning != Meaning::LineEnding;
+            for seen in undefined.extract_if(.., may_be_glyph) {
+                let reason = "the glyph may be older than this initialisation: give --power-on";
+                ledger.doubt(Rule::UndefinedGlyph, reason, &|| seen.first.finding(plan));
+            }
+        }
+        for seen in &undefined {
+            ledger.tally(Rule::UndefinedGlyph).failed += seen.count - 1;
+            ledger.fail(Rule::UndefinedGlyph, || seen.first.finding(plan));
+        }
+        if let Some(SeenWrites { first, .. }) =
+            undefined.iter().find(|seen| seen.first.is_surely_shown)
+        {
+            ledger.accuse(
+                Rule::UndefinedGlyph,
+                first.finding(plan).causing(first.cause()),
+            );
         }
     }
 }
@@ -232,8 +267,8 @@ fn is_font_table(codes: &[u8]) -> bool {
     stretches.any(|stretch| stretch.len() > 10 && stretch[0] < 0x10)
 }
 
-fn count(seen: &mut [Option<Seen>; 16], write: Write) {
-    let seen = seen[usize::from(write.code)].get_or_insert(Seen {
+fn count(seen: &mut [Option<SeenWrites>; 16], write: GlyphWrite) {
+    let seen = seen[usize::from(write.code)].get_or_insert(SeenWrites {
         first: write,
         count: 0,
     });
@@ -243,7 +278,7 @@ fn count(seen: &mut [Option<Seen>; 16], write: Write) {
     seen.count += 1;
 }
 
-impl Write {
+impl GlyphWrite {
     fn cause(&self) -> String {
         match self.meaning {
             Meaning::LineEnding => "a line ending is sent as text".to_owned(),
@@ -252,7 +287,7 @@ impl Write {
         }
     }
 
-    fn finding(&self) -> Finding {
+    fn finding(&self, plan: &Plan) -> Finding {
         let code = self.code;
         let what = match self.meaning {
             Meaning::LineEnding => format!("a line ending (0x{code:02X})"),
@@ -285,6 +320,10 @@ impl Write {
                 instruction.title()
             );
         }
-        Finding::about(&self.transfer, "written here", message, help)
+        let seen_at = plan.tick.at(self.transfer.last.time) + TIME_TO_SEE;
+        Finding {
+            proved_at: self.is_recent.then_some(seen_at),
+            ..Finding::about(&self.transfer, "written here", message, help)
+        }
     }
 }

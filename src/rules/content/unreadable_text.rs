@@ -20,12 +20,12 @@ const FEWEST_CLEARS: usize = 3;
 pub struct UnreadableText {
     windows: Windows,
     full_windows: u64,
-    verdicts: Verdicts,
+    evidence: Evidence,
 }
 
 /// What the replays have shown so far.
 #[derive(Clone)]
-struct Verdicts {
+struct Evidence {
     /// The capture holds all that was written since the initialisation, and none of it could be read.
     is_nothing_read: bool,
     has_text: bool,
@@ -55,7 +55,7 @@ impl Check for UnreadableText {
         Self {
             windows: Windows::new(controller.state),
             full_windows: 0,
-            verdicts: Verdicts {
+            evidence: Evidence {
                 is_nothing_read: plan.start.value.is_reset,
                 has_text: false,
                 found: None,
@@ -82,7 +82,7 @@ impl Check for UnreadableText {
             && let Some(window) = self.windows.instruction(transfer, state)
         {
             self.full_windows += 1;
-            self.verdicts.sample(window, self.full_windows, plan);
+            self.evidence.sample(window, self.full_windows, plan);
         }
     }
 
@@ -92,7 +92,7 @@ impl Check for UnreadableText {
             self.gap();
         } else if let Some(window) = self.windows.run(run, &controller.state) {
             self.full_windows += 1;
-            self.verdicts.sample(window, self.full_windows, plan);
+            self.evidence.sample(window, self.full_windows, plan);
         }
     }
 
@@ -103,13 +103,13 @@ impl Check for UnreadableText {
 
     fn gap(&mut self) {
         self.windows.forget();
-        self.verdicts.is_nothing_read = false;
+        self.evidence.is_nothing_read = false;
     }
 
     fn power(&mut self, _: &Edge, _: bool, plan: &Plan, _: &mut Ledger) {
         if let Some(window) = self.windows.take_latest() {
             self.full_windows += 1;
-            self.verdicts.sample(&window, self.full_windows, plan);
+            self.evidence.sample(&window, self.full_windows, plan);
         }
         let [controller, _] = Controller::pair(plan);
         self.windows = Windows::new(controller.state.power_cycled());
@@ -117,13 +117,13 @@ impl Check for UnreadableText {
 
     fn end(&mut self, _: &[Controller; 2], plan: &Plan, ledger: &mut Ledger) {
         if let Some(window) = self.windows.take_latest() {
-            self.verdicts.judge_last(&window, plan);
+            self.evidence.judge_last(&window, plan);
         }
-        let found = self.verdicts.found.take();
+        let found = self.evidence.found.take();
         for rule in [Rule::UnreadableText, Rule::EntryMode, Rule::RestartLoop] {
             match &found {
                 Some((broken, finding)) if *broken == rule => ledger.fail(rule, || finding.clone()),
-                None if self.verdicts.has_text => ledger.pass(rule),
+                _ if self.evidence.has_text => ledger.pass(rule),
                 _ => {}
             }
         }
@@ -144,7 +144,7 @@ impl Check for UnreadableText {
     }
 }
 
-impl Verdicts {
+impl Evidence {
     /// Judges the window with this number, if its turn has come.
     #[cold]
     fn sample(&mut self, window: &Window, number: u64, plan: &Plan) {

@@ -19,9 +19,9 @@ struct Sequences {
 
 #[derive(Clone, Default)]
 pub struct Utf8Text {
-    /// With a byte that no text in the ROM's own codes would hold.
+    /// The sequences with a byte that no text in the ROM's own codes would hold.
     sure: Sequences,
-    /// They count only if the firmware never uses the upper half of the ROM for a script.
+    /// These count only if the firmware never uses the upper half of the ROM for a script.
     likely: Sequences,
     has_native_script: bool,
     has_text: bool,
@@ -98,17 +98,18 @@ impl Utf8Text {
                 .char_indices()
                 .filter(|(_, character)| !character.is_ascii())
             {
-                self.weigh(character, offset + index, run);
+                self.classify(character, offset + index, run);
             }
             offset += chunk.valid().len() + chunk.invalid().len();
         }
     }
 
-    fn weigh(&mut self, character: char, index: usize, run: &Run) {
+    fn classify(&mut self, character: char, index: usize, run: &Run) {
         let (before, rest) = run.codes.split_at(index);
         let (bytes, after) = rest.split_at(character.len_utf8());
-        // A00 is blank from 0x80 to 0xA0.
-        let has_blank_byte = bytes[1..].iter().any(|&byte| byte <= 0xA0);
+        // A00 is blank from 0x80 to 0xA0. Cyrillic ROMs have a capital at 0xA0, which may follow their letters from 0xE0.
+        let last_blank = if bytes.len() == 2 { 0xA0 } else { 0x9F };
+        let has_blank_byte = bytes[1..].iter().any(|&byte| byte <= last_blank);
         let sequences = if has_blank_byte && is_in_use(character) {
             &mut self.sure
         } else if fits_between(character, before, after) {
@@ -146,14 +147,18 @@ fn fits_between(character: char, before: &[u8], after: &[u8]) -> bool {
         .trim_ascii_end()
         .last()
         .is_some_and(u8::is_ascii_digit);
+    // A Cyrillic ROM has only the letters that ASCII lacks, so its words mix these with codes from 0xA0 on.
+    let is_only_latin =
+        |code: &u8| code.is_ascii_alphabetic() && !b"ABCEHKMOPTXabceopxy".contains(code);
+    let is_latin = before.iter().chain(after).any(is_only_latin);
     match character {
         // A unit is often printed by itself, after the number.
         '°' | 'º' if before.is_empty() && after.is_empty() => true,
         '°' | 'º' | 'ª' | 'µ' | 'μ' | 'Ω' | '±' | '²' | '³' | '£' | '¥' | '§' | '½' | '¼' | '¿'
         | '¡' => follows_number || neighbours().any(u8::is_ascii_alphanumeric),
-        'à'..='ÿ' if character != '÷' => neighbours().any(u8::is_ascii_alphabetic),
+        'à'..='ÿ' if character != '÷' => is_latin && neighbours().any(u8::is_ascii_alphabetic),
         // These are common words in katakana, and may well stand beside an abbreviation.
-        '\u{100}'..='\u{17F}' => neighbours().any(u8::is_ascii_lowercase),
+        '\u{100}'..='\u{17F}' => is_latin && neighbours().any(u8::is_ascii_lowercase),
         _ => false,
     }
 }

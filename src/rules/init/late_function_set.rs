@@ -25,7 +25,7 @@ pub struct LateFunctionSet {
     awaits_text: bool,
     /// As it was when data was last written, unless wake-ups have come since.
     settled: Option<Function>,
-    /// It waits for data or the end, since it may be the first of new wake-ups.
+    /// A change of N or F. It is judged at the next data or at the end, since it may open a new initialisation.
     change: Option<Transfer>,
 }
 

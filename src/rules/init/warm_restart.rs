@@ -89,7 +89,7 @@ impl WarmRestart {
         }
     }
 
-    /// `is_lost_now`: the display has given answers that it could not if it were in phase.
+    /// `is_lost_now`: a status read has given a value that is possible only if the display is out of phase.
     fn finding(&self, data: &Strobe, is_lost_now: bool) -> Finding {
         let when = match self
             .interfaces

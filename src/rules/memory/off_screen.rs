@@ -17,6 +17,8 @@ pub struct OffScreen {
     last_view: Option<(u8, bool)>,
     /// How many controllers have a known place on the screen.
     controllers: usize,
+    /// The cells that were written while the shift was not known, as bits.
+    doubtful: u128,
 }
 
 impl Check for OffScreen {
@@ -25,7 +27,8 @@ impl Check for OffScreen {
         level: Level::Warning,
         needs: Needs::Decoding,
         idle: "no text is written at a known address",
-        finds: "Text is written to cells that no shift during the capture brings onto the screen. Spaces do not count.",
+        finds: "Text is written to cells that no shift during the capture brings onto the screen. Spaces do not \
+              count. Mid-run the shift is not known until a Clear or Home, so such text is unresolved.",
         why: "The line is too long, or the row offsets are those of another size: a 16x4 has its last rows at 10 and 50, \
               a 20x4 at 14 and 54, and most 16x1 modules continue at 40 after eight characters.",
         source: "Display position and DDRAM address: HD44780U datasheet, pp. 10-12.",
@@ -38,6 +41,7 @@ impl Check for OffScreen {
             writes: [0; 80],
             first_writes: Box::new([None; 80]),
             shown: 0,
+            doubtful: 0,
             views: [0; 2],
             last_view: None,
             controllers: if plan.glass.size_is_known {
@@ -71,6 +75,7 @@ impl Check for OffScreen {
         {
             if self.writes[index] == 0 {
                 self.first_writes[index] = Some(*transfer);
+                self.doubtful |= u128::from(!state.is_shift_known) << index;
             }
             self.writes[index] += 1;
         }
@@ -99,6 +104,11 @@ impl Check for OffScreen {
                 .iter()
                 .filter_map(|&index| self.first_writes[index])
                 .collect();
+            if self.doubtful >> stretch[0] & 1 == 1 {
+                let reason = "the display may have been shifted before the capture began";
+                ledger.doubt(Rule::OffScreen, reason, &|| finding(&writes, plan));
+                continue;
+            }
             ledger.tally(Rule::OffScreen).failed += count - 1;
             ledger.fail(Rule::OffScreen, || finding(&writes, plan));
         }

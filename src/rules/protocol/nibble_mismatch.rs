@@ -5,12 +5,12 @@ use crate::rules::prelude::*;
 
 /// RS and R/W.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Kind {
+struct Access {
     rs: bool,
     rw: bool,
 }
 
-impl Kind {
+impl Access {
     #[inline]
     fn of(word: Word) -> Self {
         Self {
@@ -48,13 +48,13 @@ enum Reason {
 #[derive(Clone)]
 pub struct NibbleMismatch {
     /// The kind of the last byte, and when the bytes of that kind began. The slip may lie anywhere among them.
-    kind: Option<Kind>,
-    kind_since: Instant,
+    access: Option<Access>,
+    access_since: Instant,
     /// Mid-run the phase is a guess, until the kind has changed between two bytes.
     is_phase_sure: bool,
     /// The last status read gave BF=0.
     was_ready: bool,
-    /// No data has been written since the switch to 4 bits.
+    /// Neither data nor a display control has been written since the switch to 4 bits.
     is_initialising: bool,
     /// In 8-bit mode, a function set has been followed by a strobe of 0000: the bytes 0x30, or else 0x03.
     has_padded_wake_up: bool,
@@ -62,7 +62,7 @@ pub struct NibbleMismatch {
     /// A strobe may be missing from the capture, and the display may be in phase.
     has_lost_strobe: bool,
     /// The first mismatch, until wake-ups mend it or data is written out of phase.
-    suspect: Option<Box<Finding>>,
+    pending: Option<Box<Finding>>,
     has_accused: bool,
 }
 
@@ -89,11 +89,11 @@ impl Check for NibbleMismatch {
 
     #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, _: &State, _: &Plan, ledger: &mut Ledger) {
-        let kind = Some(Kind::of(transfer.word));
-        if self.kind != kind {
-            self.is_phase_sure |= self.kind.is_some();
-            self.kind = kind;
-            self.kind_since = transfer.first.time;
+        let access = Some(Access::of(transfer.word));
+        if self.access != access {
+            self.is_phase_sure |= self.access.is_some();
+            self.access = access;
+            self.access_since = transfer.first.time;
         }
         if transfer.instruction == Instruction::ReadStatus {
             self.was_ready = transfer.word.bit(7) == Some(false);
@@ -107,24 +107,27 @@ impl Check for NibbleMismatch {
     fn instruction(&mut self, transfer: &Transfer, _: &State, _: &Plan, _: &mut Ledger) {
         if transfer.is_eight_bit {
             self.eight_bit_instruction(transfer);
+        } else if transfer.instruction == Instruction::DisplayControl {
+            // Out of phase, the instructions of an initialisation make bytes that end in 0, and never this one.
+            self.is_initialising = false;
         }
     }
 
     #[inline]
     fn run(&mut self, run: &Run, _: &Controller, _: &Plan, ledger: &mut Ledger) {
         self.is_initialising = false;
-        // Text that ends on a whole byte is in phase.
+        // A run that ends without a mismatch shows that no strobe is missing.
         self.has_lost_strobe &= run.codes.len() == Run::LONGEST;
-        if self.suspect.is_some() {
+        if self.pending.is_some() {
             self.confirm(run, ledger);
         }
     }
 
     fn mismatch(&mut self, lone: &Transfer, next: &Strobe, plan: &Plan, ledger: &mut Ledger) {
         let reason = self.reason(lone, next);
-        let continues_kind = self.kind.take() == Some(Kind::of(lone.word));
-        let slip = if continues_kind {
-            self.kind_since
+        let continues_access = self.access.take() == Some(Access::of(lone.word));
+        let slip = if continues_access {
+            self.access_since
         } else {
             lone.last.time
         };
@@ -142,7 +145,7 @@ impl Check for NibbleMismatch {
         }
         ledger.fail(Rule::NibbleMismatch, describe);
         if ledger.trusts(lone.controller) && self.is_phase_sure && !self.has_accused {
-            self.suspect = Some(Box::new(describe().causing(reason.cause())));
+            self.pending = Some(Box::new(describe().causing(reason.cause())));
         }
         ledger.distrust(lone.controller);
     }
@@ -169,15 +172,15 @@ impl Check for NibbleMismatch {
 impl NibbleMismatch {
     fn starting(is_reset: bool) -> Self {
         Self {
-            kind: None,
-            kind_since: Instant(0),
+            access: None,
+            access_since: Instant(0),
             is_phase_sure: is_reset,
             was_ready: false,
             is_initialising: false,
             has_padded_wake_up: false,
             follows_function_set: false,
             has_lost_strobe: false,
-            suspect: None,
+            pending: None,
             has_accused: false,
         }
     }
@@ -196,16 +199,16 @@ impl NibbleMismatch {
     #[cold]
     fn confirm(&mut self, run: &Run, ledger: &mut Ledger) {
         let is_mended = ledger.trusts(run.first.controller);
-        let is_later = |suspect: &mut Box<Finding>| run.first.last.time >= suspect.time();
-        if let Some(suspect) = self.suspect.take_if(is_later).filter(|_| !is_mended) {
-            ledger.accuse(Rule::NibbleMismatch, *suspect);
+        let is_later = |pending: &mut Box<Finding>| run.first.last.time >= pending.time();
+        if let Some(pending) = self.pending.take_if(is_later).filter(|_| !is_mended) {
+            ledger.accuse(Rule::NibbleMismatch, *pending);
             self.has_accused = true;
         }
     }
 
     fn reason(&self, lone: &Transfer, next: &Strobe) -> Reason {
-        let follows_poll = self.kind
-            == Some(Kind {
+        let follows_poll = self.access
+            == Some(Access {
                 rs: false,
                 rw: true,
             })
@@ -269,8 +272,8 @@ impl Reason {
 }
 
 fn finding(lone: &Transfer, next: &Strobe, reason: Reason, plan: &Plan) -> Finding {
-    let first = Kind::of(lone.word).name();
-    let second = Kind::of(Word::latched(next.levels, Pins::NONE)).name();
+    let first = Access::of(lone.word).name();
+    let second = Access::of(Word::latched(next.levels, Pins::NONE)).name();
     let message = format!("a byte begins as {first} and ends as {second}");
     let is_about_rw = matches!(reason, Reason::LeftHigh | Reason::ReadWithinByte);
     Finding::new(

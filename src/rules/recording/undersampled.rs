@@ -6,6 +6,17 @@ use crate::rules::prelude::*;
 /// Even around a read, where they turn round twice, the lines change no more often than this between two strobes.
 const REPEATS_IN_A_READ: u64 = 4;
 
+/// The rules that fail when two pulses pass for one: a strobe is missing, and the lines change within the pulse.
+const MADE_BY_MERGED_PULSES: [Rule; 7] = [
+    Rule::NibbleMismatch,
+    Rule::BusWidth,
+    Rule::Busy,
+    Rule::FalseReady,
+    Rule::WarmRestart,
+    Rule::ReadDelay,
+    Rule::AddressChange,
+];
+
 /// What the sampling may have hidden, where that explains the protocol errors better than the firmware does.
 #[derive(Clone, Copy, Debug)]
 pub enum BlindSpot {
@@ -25,10 +36,12 @@ pub struct Undersampled {
     /// How often such a pin has changed again, and the most that one has between two strobes.
     repeats: u64,
     most_repeats: u64,
-
     /// A value was put on the bus and replaced with no strobe seen between.
     has_unstrobed_value: bool,
     has_narrow_clock: bool,
+    /// The first time that E is low for one sample: its fall and its rise.
+    narrow_low: Option<(Edge, Edge)>,
+    narrow_lows: u64,
 }
 
 impl Check for Undersampled {
@@ -40,7 +53,8 @@ impl Check for Undersampled {
         finds: "A pulse of an enable, or of a serial clock, is one sample wide.",
         why: "A pulse that narrow can fall between two samples, so others may be missing from the capture. If most \
               pulses are like this and the errors found are those that missing strobes would cause, the capture is \
-              refused rather than failed.",
+              refused rather than failed. If E is low for one sample, two pulses can merge, and such errors are \
+              unresolved.",
         source: "A property of sampling, not of the datasheet.",
         bad: "sigrok-cli --config samplerate=500k  # for pulses of 1 us",
         good: "sigrok-cli --config samplerate=24m",
@@ -48,19 +62,18 @@ impl Check for Undersampled {
     const SCOPE: Scope = Scope::Bus;
 
     fn new(plan: &Plan) -> Self {
-        let resolution = plan.resolution.value;
-        let is_probed = plan.has_strobes() && plan.port_write().is_none();
-        let period = resolution.period.filter(|_| is_probed);
         Self {
-            one_sample: period.map(|period| plan.tick.ticks(period.length() + resolution.slack)),
-            can_miss_pulses: plan.can_hide(Key::EPulseWidth),
+            one_sample: plan.one_sample_of_e(),
+            // Behind an expander, E is decoded from the bytes, and the sample rate hides none of its pulses.
+            can_miss_pulses: plan.one_sample_of_e().is_some() && plan.can_hide(Key::EPulseWidth),
             changed: Pin::RW.mask(),
             changed_again: Pins::NONE,
             repeats: 0,
             most_repeats: 0,
-
             has_unstrobed_value: false,
             has_narrow_clock: false,
+            narrow_low: None,
+            narrow_lows: 0,
         }
     }
 
@@ -88,6 +101,12 @@ impl Check for Undersampled {
             self.changed = strobe.levels.high() & Pin::RW.mask();
             self.changed_again = Pins::NONE;
             self.most_repeats = self.most_repeats.max(std::mem::take(&mut self.repeats));
+        }
+        if let Some(fall) = strobe.previous_fall
+            && rise.time - fall.time <= one_sample
+        {
+            self.narrow_low.get_or_insert((fall, *rise));
+            self.narrow_lows += 1;
         }
         let is_wide = strobe.fall.time - rise.time > one_sample;
         ledger.require(Rule::Undersampled, is_wide, move || {
@@ -131,6 +150,15 @@ impl Check for Undersampled {
         if self.can_miss_pulses && narrow > 0 && is_out_of_step {
             withdraw_causes(judgement);
         }
+        // One narrow low may be a part of a spike. More are the firmware's own.
+        let may_have_merged = self.narrow_lows > 1 && is_out_of_step;
+        if let Some((fall, rise)) = self.narrow_low.filter(|_| may_have_merged) {
+            withdraw_causes(judgement);
+            for rule in MADE_BY_MERGED_PULSES {
+                judgement.doubt_all(rule, "two pulses of E may have merged between samples");
+            }
+            judgement.add(Rule::Undersampled, merge_finding(&fall, &rise, plan));
+        }
     }
 }
 
@@ -169,6 +197,21 @@ fn finding(strobe: &Strobe, rise: &Edge, plan: &Plan) -> Finding {
         .label(rise, format!("{enable} rises"))
         .label(&strobe.fall, format!("{enable} falls"))
         .in_strobe(&strobe.fall)
+}
+
+fn merge_finding(fall: &Edge, rise: &Edge, plan: &Plan) -> Finding {
+    let enable = plan.name(rise.pins());
+    let period = plan.resolution.value.uncertainty();
+    let message = format!(
+        "{enable} is low for a single sample of {period}, so two pulses may have merged into one, and the transcript \
+         may be wrong"
+    );
+    let help = format!(
+        "capture at a higher rate, or keep {enable} low for longer between the two strobes of a byte"
+    );
+    Finding::new(crate::rules::controller_of(rise), message, help)
+        .label(fall, format!("{enable} falls"))
+        .label(rise, format!("{enable} rises"))
 }
 
 fn clock_finding(from: &Edge, to: &Edge, plan: &Plan) -> Finding {

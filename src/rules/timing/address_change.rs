@@ -33,7 +33,7 @@ impl Check for AddressChange {
 
     fn new(plan: &Plan) -> Self {
         let hides_a_cycle = plan.port_write().is_none() && plan.can_hide(Key::ECycleTime);
-        // Four samples and a half: five that all miss the lows are too unlikely.
+        // The limit is four and a half samples, since five in a row are unlikely to all miss the lows of E.
         let longest = plan.resolution.value.uncertainty().scaled(9, 2);
         Self {
             has_lines: plan.present.meets(Pins::ADDRESS),

@@ -16,7 +16,7 @@ pub struct DataSetup {
     is_leftover: bool,
     /// The driver has been seen to set its data while E is high.
     sets_data_late: bool,
-    /// A leftover value gave way to another in the same sample as a fall.
+    /// The data lines still held the value of the write before, and changed in the same sample as E fell.
     has_doubtful_latch: bool,
 }
 

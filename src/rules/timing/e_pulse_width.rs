@@ -9,12 +9,12 @@ struct Spike {
     strobe: Strobe,
     rise: Edge,
     usual_width: Ticks,
-    harm: Harm,
+    effect: Effect,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Harm {
-    /// It may be one of the firmware's own strobes, and do none.
+enum Effect {
+    /// The pulse may be one of the firmware's own strobes, and have no effect.
     Unknown,
     /// The nibbles have slipped, but wake-ups may yet mend that before any text is written.
     Slips,
@@ -22,7 +22,7 @@ enum Harm {
     RepeatsCharacter,
 }
 
-impl Harm {
+impl Effect {
     fn is_sure(self) -> bool {
         matches!(self, Self::LosesPhase | Self::RepeatsCharacter)
     }
@@ -32,7 +32,7 @@ impl Harm {
 pub struct EPulseWidth {
     /// For writes, and for reads.
     gauges: [Gauge; 2],
-    /// The first that did harm, or else one that still may.
+    /// The first that spike that changed the screen, or else the latest that still may.
     spike: Option<Spike>,
 }
 
@@ -82,22 +82,22 @@ impl Check for EPulseWidth {
     fn mismatch(&mut self, lone: &Transfer, _: &Strobe, _: &Plan, _: &mut Ledger) {
         if let Some(spike) = &mut self.spike
             && spike.strobe.controller == lone.controller
-            && spike.harm == Harm::Unknown
+            && spike.effect == Effect::Unknown
         {
-            spike.harm = Harm::Slips;
+            spike.effect = Effect::Slips;
         }
     }
 
     #[inline]
     fn instruction(&mut self, transfer: &Transfer, _: &State, _: &Plan, _: &mut Ledger) {
-        self.acquit(transfer);
+        self.drop_if_in_phase(transfer);
     }
 
     #[inline]
     fn run(&mut self, run: &Run, _: &Controller, _: &Plan, ledger: &mut Ledger) {
-        self.acquit(&run.first);
+        self.drop_if_in_phase(&run.first);
         if let Some(spike) = &mut self.spike
-            && spike.harm == Harm::Slips
+            && spike.effect == Effect::Slips
             && spike.strobe.controller == run.first.controller
         {
             if ledger.trusts(run.first.controller) {
@@ -107,13 +107,13 @@ impl Check for EPulseWidth {
                 .last()
                 .is_some_and(|fall| fall.time > spike.strobe.fall.time)
             {
-                spike.harm = Harm::LosesPhase;
+                spike.effect = Effect::LosesPhase;
             }
         }
     }
 
     fn gap(&mut self) {
-        self.spike.take_if(|spike| !spike.harm.is_sure());
+        self.spike.take_if(|spike| !spike.effect.is_sure());
     }
 
     fn end(&mut self, controllers: &[Controller; 2], plan: &Plan, ledger: &mut Ledger) {
@@ -124,12 +124,12 @@ impl Check for EPulseWidth {
         let (left_over, _) = controller.high_nibble;
         let ends_out_of_phase =
             controller.interface.holds_high_nibble() && left_over.time > spike.strobe.fall.time;
-        if spike.harm == Harm::Unknown && ends_out_of_phase {
-            spike.harm = Harm::LosesPhase;
+        if spike.effect == Effect::Unknown && ends_out_of_phase {
+            spike.effect = Effect::LosesPhase;
         }
         let gauge = &self.gauges[usize::from(spike.strobe.is_read())];
-        // Where more than one pulse in ten is short, the firmware makes them.
-        if spike.harm.is_sure() && gauge.passes_per_failure() >= 10 {
+        // Where more than one pulse in ten is short, the short ones come from the firmware, and are not noise.
+        if spike.effect.is_sure() && gauge.passes_per_failure() >= 10 {
             let describe = |seen: &Measurement| spike.finding(seen, plan);
             if let Some(finding) =
                 gauge.finding(spike.rise.end(), spike.strobe.fall.start(), describe)
@@ -147,9 +147,9 @@ impl Check for EPulseWidth {
 impl EPulseWidth {
     /// A later byte of the other kind that comes with no mismatch shows that the nibbles are still in phase.
     #[inline]
-    fn acquit(&mut self, transfer: &Transfer) {
-        self.spike.take_if(|Spike { strobe, harm, .. }| {
-            *harm == Harm::Unknown
+    fn drop_if_in_phase(&mut self, transfer: &Transfer) {
+        self.spike.take_if(|Spike { strobe, effect, .. }| {
+            *effect == Effect::Unknown
                 && strobe.controller == transfer.controller
                 && strobe.fall.time < transfer.first.time
                 && strobe.levels.high().has(Pin::RS) != transfer.word.rs
@@ -163,7 +163,7 @@ impl Spike {
         let rise = strobe.rise?;
         let previous_fall = strobe.previous_fall?;
         let usual_width = previous_fall.time - strobe.previous_rise?.time;
-        // One routine makes all the pulses, and its own do not vary by half.
+        // The firmware makes all its pulses with one routine, so none of them is half as long as the one before.
         if (strobe.fall.time - rise.time).0 > usual_width.0 / 2 {
             return None;
         }
@@ -173,16 +173,16 @@ impl Spike {
             .all(|change| change.time < previous_fall.time);
         let is_data_write = strobe.levels.high() & Pins::ADDRESS == Pin::RS.mask();
         let repeats = is_bus_still && is_data_write && !controller.interface.is_four_bit;
-        let harm = if repeats {
-            Harm::RepeatsCharacter
+        let effect = if repeats {
+            Effect::RepeatsCharacter
         } else {
-            Harm::Unknown
+            Effect::Unknown
         };
         Some(Self {
             strobe: *strobe,
             rise,
             usual_width,
-            harm,
+            effect,
         })
     }
 
@@ -191,7 +191,7 @@ impl Spike {
         let usual = plan.tick.span(self.usual_width).rounded(3);
         let mut finding = finding(&self.strobe, &self.rise, "the minimum is", seen, plan);
         finding.message += &format!(". Amid pulses of {usual} this is a spike, and it ");
-        if self.harm == Harm::LosesPhase {
+        if self.effect == Effect::LosesPhase {
             finding.message += "puts every later byte out of phase";
             finding.spoils_from = Some(self.strobe.fall.time);
         } else {

@@ -1,6 +1,6 @@
 //! `busy` and its twin `slow-oscillator`: one wait, against the execution time at 270 kHz and at 190.
 
-use super::false_ready::Soonest;
+use super::false_ready::EarliestReady;
 use super::lost_writes::LostWrites;
 use super::wait::Wait;
 use super::{Execution, reads_ready};
@@ -27,7 +27,7 @@ enum Status {
     /// It has been judged, or there is none.
     Over,
     Running,
-    /// It may or may not be needed, for this reason. Only its full length can settle it.
+    /// It is not known whether the controller is busy, for this reason. Only a wait of the full time passes.
     Doubtful(Doubt),
 }
 
@@ -56,7 +56,7 @@ pub struct Busy {
     status: Status,
     /// What each new wait starts as. After a lost strobe, the halves of one byte may pass for two bytes.
     first_status: Status,
-    soonest: Soonest,
+    earliest_ready: EarliestReady,
     lost_writes: LostWrites,
 }
 
@@ -92,7 +92,7 @@ impl Check for Busy {
             },
             status: Status::Over,
             first_status: Status::Running,
-            soonest: Soonest::new(plan),
+            earliest_ready: EarliestReady::new(plan),
             lost_writes: LostWrites::new(plan),
         }
     }
@@ -143,7 +143,7 @@ impl Check for Busy {
         self.start(Execution::Data, transfer);
     }
 
-    /// Text that ends on a whole byte is in phase.
+    /// A run that ends without a mismatch shows that the nibbles are in phase again.
     #[inline]
     fn run(&mut self, run: &Run, _: &Controller, _: &Plan, _: &mut Ledger) {
         if run.codes.len() < Run::LONGEST {
@@ -211,7 +211,7 @@ impl Busy {
         let Gauges { nominal, slow } = &mut self.gauges[wait.execution as usize];
         let describe = move |seen: &Measurement| wait.finding(next, seen, plan);
         if nominal.judge(wait.since.end(), next.fall.end(), ledger, describe) == Verdict::Failed {
-            self.lost_writes.suspect(wait, next, controller, ledger);
+            self.lost_writes.short_wait(wait, next, controller, ledger);
         } else {
             let describe = move |seen: &Measurement| wait.slow_finding(next, seen);
             slow.judge(wait.since.end(), next.fall.end(), ledger, describe);
@@ -266,7 +266,10 @@ impl Busy {
         if self.status == Status::Doubtful(Doubt::FalseReady) {
             return;
         }
-        if !self.soonest.believes(&self.wait, read, plan, ledger) {
+        if !self
+            .earliest_ready
+            .is_plausible(&self.wait, read, plan, ledger)
+        {
             self.status = Status::Doubtful(Doubt::FalseReady);
             return;
         }
@@ -276,7 +279,7 @@ impl Busy {
         self.status = Status::Over;
     }
 
-    /// Goes by the shortest that the wait could really have been.
+    /// The oscillator that this kind of wait needs, if the wait was as short as the sample rate allows.
     fn slowest_oscillator(&self, execution: Execution, plan: &Plan) -> Option<Oscillator> {
         let gauge = &self.gauges[execution as usize].nominal;
         let (wait, ends) = gauge.worst?;

@@ -4,7 +4,7 @@ use super::Execution;
 use super::wait::Wait;
 use crate::rules::prelude::*;
 
-/// Reports the forced reads. The early ones come from `busy`, which knows the waits, by way of [`Soonest`].
+/// Reports the forced reads. The early ones come from `busy`, which knows the waits, by way of [`EarliestReady`].
 #[derive(Clone)]
 pub struct FalseReady;
 
@@ -43,12 +43,12 @@ impl Check for FalseReady {
 
 /// How soon BF can clear after Clear and after Home.
 #[derive(Clone)]
-pub struct Soonest {
+pub struct EarliestReady {
     clear: Threshold,
     home: Threshold,
 }
 
-impl Soonest {
+impl EarliestReady {
     pub fn new(plan: &Plan) -> Self {
         // Some clones are a few times faster than their datasheet, but none ten times.
         let tenth = |key| {
@@ -64,23 +64,23 @@ impl Soonest {
         }
     }
 
-    /// Judges a read of BF=0 that would end `wait`.
-    pub(super) fn believes(
+    /// Whether a read of BF=0 comes late enough to end `wait`. One that does not is reported.
+    pub(super) fn is_plausible(
         &self,
         wait: &Wait,
         read: &Strobe,
         plan: &Plan,
         ledger: &mut Ledger,
     ) -> bool {
-        let soonest = match wait.execution {
+        let earliest = match wait.execution {
             _ if wait.instruction == Instruction::Unknown => return true,
             Execution::Clear => &self.clear,
             Execution::Home => &self.home,
             Execution::Instruction | Execution::Data => return true,
         };
-        let is_believable = soonest.verdict(read.fall.time - wait.since.time) != Verdict::Failed;
-        ledger.require(Rule::FalseReady, is_believable, || early(wait, read, plan));
-        is_believable
+        let is_plausible = earliest.verdict(read.fall.time - wait.since.time) != Verdict::Failed;
+        ledger.require(Rule::FalseReady, is_plausible, || early(wait, read, plan));
+        is_plausible
     }
 }
 

@@ -1,4 +1,4 @@
-//! Finds out whether the writes that a busy controller missed left a mark on the screen.
+//! Finds out whether the writes that a busy controller missed changed the screen.
 
 use super::Execution;
 use super::wait::Wait;
@@ -8,20 +8,20 @@ use crate::rules::prelude::*;
 
 /// A wait that was too short, and the strobe that ended it.
 #[derive(Clone, Copy)]
-struct Suspect {
+struct ShortWait {
     wait: Wait,
     next: Strobe,
 }
 
 #[derive(Clone)]
 pub struct LostWrites {
-    /// The one from which the likely state has differed from the one that was sent.
-    suspect: Option<Suspect>,
+    /// The wait since which the likely state has differed from the one that was sent.
+    short_wait: Option<ShortWait>,
     /// For each kind of execution, the wait below which few modules are done.
     far_short: [Ticks; 4],
-    seen: Ticks,
-    /// The start of the last pause in which the screen was looked at.
-    last_look: Option<Instant>,
+    time_to_see: Ticks,
+    /// The start of the last pause in which the screens were compared.
+    last_pause: Option<Instant>,
     has_accused: bool,
 }
 
@@ -34,17 +34,17 @@ impl LostWrites {
                 .ticks(limit.map_or(Time::ZERO, |limit| limit.time.scaled(9, 10)))
         };
         Self {
-            suspect: None,
+            short_wait: None,
             far_short: Execution::ALL.map(far_short),
-            seen: plan.tick.ticks(TIME_TO_SEE),
-            last_look: None,
+            time_to_see: plan.tick.ticks(TIME_TO_SEE),
+            last_pause: None,
             has_accused: false,
         }
     }
 
     /// Takes note of a wait that `next` cuts short.
     #[cold]
-    pub fn suspect(
+    pub fn short_wait(
         &mut self,
         wait: &Wait,
         next: &Strobe,
@@ -52,17 +52,17 @@ impl LostWrites {
         ledger: &Ledger,
     ) {
         let is_open = !self.has_accused && ledger.trusts(next.controller);
-        if is_open && (self.suspect.is_none() || is_unharmed(controller)) {
+        if is_open && (self.short_wait.is_none() || has_no_effect(controller)) {
             let is_far_short =
                 next.fall.time - wait.since.time < self.far_short[wait.execution as usize];
-            self.suspect = is_far_short.then_some(Suspect {
+            self.short_wait = is_far_short.then_some(ShortWait {
                 wait: *wait,
                 next: *next,
             });
         }
     }
 
-    /// Looks at the screen, if it has stood still for long enough to be seen.
+    /// Compares the likely screen with the one sent, if they have stood still for long enough to be seen.
     #[inline(always)]
     pub fn strobe(
         &mut self,
@@ -72,34 +72,34 @@ impl LostWrites {
         plan: &Plan,
         ledger: &mut Ledger,
     ) {
-        if self.suspect.is_some()
-            && strobe.fall.time - still_since >= self.seen
-            && self.last_look != Some(still_since)
+        if self.short_wait.is_some()
+            && strobe.fall.time - still_since >= self.time_to_see
+            && self.last_pause != Some(still_since)
         {
-            self.last_look = Some(still_since);
-            self.look(controller, plan, ledger);
+            self.last_pause = Some(still_since);
+            self.compare_screens(controller, plan, ledger);
         }
     }
 
     pub fn end(&mut self, controllers: &[Controller; 2], plan: &Plan, ledger: &mut Ledger) {
-        if let Some(suspect) = self.suspect {
-            self.look(&controllers[suspect.next.controller], plan, ledger);
+        if let Some(short_wait) = self.short_wait {
+            self.compare_screens(&controllers[short_wait.next.controller], plan, ledger);
         }
     }
 
     pub fn forget(&mut self) {
-        self.suspect = None;
+        self.short_wait = None;
     }
 
     #[cold]
-    fn look(&mut self, controller: &Controller, plan: &Plan, ledger: &mut Ledger) {
-        let Some(Suspect { wait, next }) = self.suspect else {
+    fn compare_screens(&mut self, controller: &Controller, plan: &Plan, ledger: &mut Ledger) {
+        let Some(ShortWait { wait, next }) = self.short_wait else {
             return;
         };
-        if !ledger.trusts(next.controller) || is_unharmed(controller) {
+        if !ledger.trusts(next.controller) || has_no_effect(controller) {
             return;
         }
-        // Both halves of a 40x4 are drawn from this controller, so that only its own harm shows.
+        // Both halves of a 40x4 are drawn from this controller, so that only its own losses show.
         let pair = [controller.clone(), controller.clone()];
         let sent = Screen::of(&plan.glass, &pair);
         let likely = Screen::likely(&plan.glass, &pair);
@@ -109,25 +109,19 @@ impl LostWrites {
         let gauge: Gauge = Gauge::of(Rule::Busy, wait.execution.key(), plan);
         let describe = |seen: &Measurement| wait.finding(&next, seen, plan);
         if let Some(mut finding) = gauge.finding(wait.since.end(), next.fall.end(), describe) {
-            finding.message += &format!("; writes are lost, and {}", harm(&sent, &likely, row));
+            finding.message +=
+                &format!("; writes are lost, and {}", difference(&sent, &likely, row));
             let cause = format!("the wait after {} is too short", wait.execution.subject());
             ledger.accuse(Rule::Busy, finding.causing(cause));
         }
-        self.suspect = None;
+        self.short_wait = None;
         self.has_accused = true;
     }
 }
 
 /// Whether the lost writes have made no difference so far, as far as is known.
-fn is_unharmed(controller: &Controller) -> bool {
-    let sent = &controller.state;
-    let likely = controller.likely_state();
-    sent.counter == likely.counter
-        && sent.shift == likely.shift
-        && sent.display_on == likely.display_on
-        && sent.is_two_line() == likely.is_two_line()
-        && sent.ddram == likely.ddram
-        && sent.cgram == likely.cgram
+fn has_no_effect(controller: &Controller) -> bool {
+    controller.state.agrees_with(controller.likely_state())
 }
 
 fn differing_row(sent: &Screen, likely: &Screen) -> Option<usize> {
@@ -153,7 +147,7 @@ fn row_text(screen: &Screen, row: usize) -> String {
     screen.text()[row].trim_end_matches([' ', '░']).to_owned()
 }
 
-fn harm(sent: &Screen, likely: &Screen, row: usize) -> String {
+fn difference(sent: &Screen, likely: &Screen, row: usize) -> String {
     let meant = row_text(sent, row);
     let shown = row_text(likely, row);
     if sent.is_on() != likely.is_on() {

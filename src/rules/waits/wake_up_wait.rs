@@ -122,7 +122,8 @@ impl WakeUpWait {
         ends_in_function_set && !self.is_power_on_known
     }
 
-    /// Judges the gaps by the limits that hold in either reading, and doubts a first that is too short for the other.
+    /// For a capture that may begin at the first wake-up or at the second. Judges the gaps by the limits that hold
+    /// in both cases. A first gap that is too short in only one case is unresolved.
     fn judge_as_last_two(&mut self, falls: [Edge; 3], plan: &Plan, ledger: &mut Ledger) {
         let [first, second, third] = falls;
         let is_short = |gauge: &Gauge| gauge.verdict(first.end(), second.end()) == Verdict::Failed;

@@ -2,7 +2,7 @@
 
 use tracegen::{Backpack, Firmware, MS, US};
 
-use super::on;
+use super::{left_so, on};
 use crate::support::*;
 
 mod lost_writes {
@@ -197,7 +197,8 @@ fn one_line_mode_is_the_cause_only_if_it_hides_text() {
 fn a_display_that_is_never_turned_on() {
     let mut lcd = Firmware::new(4);
     lcd.wake_up().commands(&[0x28, 0x01, 0x06]).text("Hi");
-    on("16x2", &lcd).assert_diagnosis("display-off", &["0x0C"]);
+    on("16x2", &lcd).assert_no_diagnosis();
+    on("16x2", left_so(&mut lcd)).assert_diagnosis("display-off", &["0x0C"]);
     on("16x2", lcd.command(0x0C)).assert_quiet("display-off");
     // Firmware that repeats its wake-ups now and then has turned the display on long before.
     on(
@@ -229,4 +230,43 @@ fn errors_that_displays_put_up_with_say_so() {
         "address-setup"
     ));
     assert!(!says_so(judge(together.vcd(), ""), "address-setup"));
+}
+
+#[test]
+fn the_likely_screen_shows_what_slipped_nibbles_make() {
+    // The extra nibble 4 pairs with the C of the address, and each later byte is made of the wrong halves.
+    let mut lcd = ready();
+    lcd.text("Hi")
+        .strobe(true, false, 0x40)
+        .command(0xC0)
+        .text("Tea");
+    let judged = on("16x2", &lcd);
+    assert_eq!([judged.row(0), judged.row(1)], ["Hi", "Tea"]);
+    let likely = judged.json["likely_screen"].as_array().unwrap();
+    assert!(
+        likely
+            .iter()
+            .all(|row| !row.as_str().unwrap().contains("Tea"))
+    );
+
+    lcd.init().text("Mended");
+    assert!(on("16x2", &lcd).json["likely_screen"].is_null());
+}
+
+#[test]
+fn a_second_writer_before_the_first_text_is_not_blamed_on_the_initialisation() {
+    let mut lcd = ready();
+    lcd.nibble(8).text("Working").command(0xC0).text("Idle");
+    judge(tracegen::Backpack::default().trace(&lcd.trace()).vcd(), "")
+        .assert_diagnosis("nibble-mismatch", &["thread"]);
+}
+
+#[test]
+fn a_slip_on_a_backpack_is_not_taken_for_undersampling() {
+    let mut lcd = ready();
+    lcd.text("Hi").nibble(8).text("Working");
+    let capture = tracegen::Backpack::default()
+        .trace(&lcd.trace())
+        .sampled(1_000_000, 0);
+    judge(capture.sigrok_vcd(), "").assert_diagnosis("nibble-mismatch", &[]);
 }

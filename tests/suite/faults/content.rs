@@ -1,9 +1,9 @@
 //! Traffic that breaks no limit and draws the wrong thing, beside working firmware that looks like it.
 
 use tracegen::catalogue::HEART;
-use tracegen::{Backpack, Firmware, MS};
+use tracegen::{Backpack, Firmware, MS, US};
 
-use super::on;
+use super::{left_so, on};
 use crate::support::*;
 
 /// What `script` sends after an initialisation, in each way that it can be captured. The last is mid-run.
@@ -43,10 +43,11 @@ mod undefined_glyph {
 
     #[test]
     fn a_terminator_and_a_number_are_told_apart() {
-        on("16x2", ready().text("Hello\0")).assert_diagnosis("undefined-glyph", &["strlen"]);
-        on("16x2", ready().text("Count ").data(&[7]))
+        on("16x2", left_so(ready().text("Hello\0")))
+            .assert_diagnosis("undefined-glyph", &["strlen"]);
+        on("16x2", left_so(ready().text("Count ").data(&[7])))
             .assert_diagnosis("undefined-glyph", &["number 7"]);
-        on("16x2", ready().text("Hi").data(&[1]))
+        on("16x2", left_so(ready().text("Hi").data(&[1])))
             .assert_diagnosis("undefined-glyph", &["Clear display", "RS"]);
     }
 
@@ -73,6 +74,35 @@ mod undefined_glyph {
         let mut lcd = ready();
         lcd.data(&[0, 8]).after(200 * MS).command(0x40).data(&HEART);
         on("16x2", &lcd).assert_quiet("undefined-glyph");
+    }
+
+    #[test]
+    fn a_recording_must_show_the_boot_to_prove_that_a_glyph_is_missing() {
+        let recorded = |lcd: &mut Firmware, options| {
+            let trace = left_so(lcd.init().text("Count \x07")).trace();
+            judge(trace.sampled(10_000_000, 0).sigrok_vcd(), options)
+        };
+        assert_eq!(
+            recorded(&mut Firmware::new(4), "").counts("undefined-glyph"),
+            [0, 0, 1]
+        );
+        recorded(&mut Firmware::new(4), "power-on=0s").assert_diagnosis("undefined-glyph", &[]);
+        let mut floating = Firmware::new(4);
+        for line in ["RS", "DB4", "DB5", "DB6", "DB7"] {
+            floating.set(0, line, '1');
+        }
+        recorded(&mut floating, "").assert_diagnosis("undefined-glyph", &[]);
+    }
+
+    #[test]
+    fn a_test_of_the_memory_is_fine() {
+        let mut lcd = ready();
+        lcd.data(&[1, 2])
+            .after(200 * MS)
+            .command(0x80)
+            .read(1)
+            .read(2);
+        on("16x2", lcd.command(0x01).text("Passed")).assert_quiet("undefined-glyph");
     }
 
     #[test]
@@ -194,9 +224,21 @@ mod glyphs {
     }
 
     #[test]
+    fn a_row_address_without_its_top_bit() {
+        let judged = on("16x2", ready().text("Hello").command(0x40).text("World"));
+        assert_has(
+            judged.finding("text-in-cgram")["help"].as_str().unwrap(),
+            "0xC0",
+        );
+    }
+
+    #[test]
     fn a_code_after_a_glyph() {
-        on("16x2", ready().command(0x48).data(&HEART).data(&[1]))
-            .assert_diagnosis("text-in-cgram", &["glyph 1"]);
+        on(
+            "16x2",
+            left_so(ready().command(0x48).data(&HEART).data(&[1])),
+        )
+        .assert_diagnosis("text-in-cgram", &["glyph 1"]);
         let mut lcd = ready();
         lcd.command(0x40).data(&HEART).command(0x48).data(&BOX);
         lcd.data(&[0, 1]).command(0xC0).text("Hi");
@@ -313,6 +355,56 @@ fn a_backlight_that_is_never_on_is_a_warning_and_no_diagnosis() {
     let judged = judge(dark.trace(&text).vcd(), "");
     assert_eq!(judged.assert_no_diagnosis().warnings(), ["backlight-off"]);
     assert!(on("16x2", ready().text("Hi")).is_skipped("backlight-off"));
+}
+
+/// A backpack whose driver sets the backlight's bit as `script` says, with the line `LAMP`.
+fn with_backlight(script: impl Fn(&mut Firmware), options: &str) -> Judged {
+    let mut backpack = Backpack::default();
+    backpack.port[3] = "LAMP";
+    let mut lcd = Firmware::new(4);
+    script(lcd.probe("LAMP"));
+    judge(backpack.trace(&lcd.trace()).vcd(), options)
+}
+
+#[test]
+fn a_backlight_that_is_on_only_during_each_write() {
+    let script = |lcd: &mut Firmware| {
+        lcd.init();
+        for code in *b"Hello" {
+            lcd.set(10 * US, "LAMP", '1')
+                .data(&[code])
+                .set(5 * US, "LAMP", '0');
+        }
+    };
+    let judged = with_backlight(script, "");
+    assert_has(
+        judged.finding("backlight-off")["help"].as_str().unwrap(),
+        "zero byte",
+    );
+}
+
+#[test]
+fn a_backlight_that_times_out_or_blinks_is_fine() {
+    let blinking = |lcd: &mut Firmware| {
+        lcd.init();
+        for _ in 0..5 {
+            lcd.set(10 * US, "LAMP", '1')
+                .text("on")
+                .set(200 * MS, "LAMP", '0');
+            lcd.after(900 * MS).text("off");
+        }
+    };
+    assert_eq!(
+        with_backlight(blinking, "").counts("backlight-off"),
+        [1, 0, 0]
+    );
+    let timed_out =
+        |lcd: &mut Firmware| _ = lcd.command(0xC0).text("12:00").command(0xC0).text("12:01");
+    let options = "transport=pcf8574 backpack=rs=0,rw=1,e=2,backlight=3,db=4 start=4-bit";
+    assert_eq!(
+        with_backlight(timed_out, options).counts("backlight-off"),
+        [0, 0, 1]
+    );
 }
 
 #[test]

@@ -187,3 +187,19 @@ fn pulses_that_the_analyzer_missed() {
         .sigrok_vcd();
     assert_has(&refusal(capture, ""), "too undersampled to judge");
 }
+
+#[test]
+fn polling_with_e_low_for_less_than_a_sample() {
+    let mut lcd = ready();
+    lcd.shape.address_setup = 45;
+    for code in *b"Polled in haste" {
+        lcd.data(&[code]).after(70_013).strobe(false, true, 0);
+        lcd.after(lcd.shape.pulse + 56).strobe(false, true, 0);
+    }
+    let judged = judge(lcd.trace().sampled(10_000_000, 0).sigrok_vcd(), "size=16x2");
+    judged.assert_no_diagnosis();
+    assert!(judged.errors().is_empty(), "{}", judged.trace.report());
+    assert_eq!(judged.warnings(), ["undersampled"]);
+    assert!(judged.counts("nibble-mismatch")[2] > 0);
+    assert!(judged.json["likely_screen"].is_null());
+}
