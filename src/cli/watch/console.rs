@@ -21,8 +21,11 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static STDOUT: LazyLock<Output> = LazyLock::new(|| Output::new(io::stdout()));
 static STDERR: LazyLock<Output> = LazyLock::new(|| Output::new(io::stderr()));
 
-/// The way to a writing thread, and back. `None` once the thread has been given up.
-struct Output(Mutex<Option<(Sender<String>, Receiver<io::Result<()>>)>>);
+/// Takes texts to a writing thread, and brings back the result of each write.
+type Channels = (Sender<String>, Receiver<io::Result<()>>);
+
+/// `None` once the thread has been given up.
+struct Output(Mutex<Option<Channels>>);
 
 impl Output {
     fn new(mut stream: impl Write + Send + 'static) -> Self {
