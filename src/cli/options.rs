@@ -57,7 +57,7 @@ pub struct Shared {
     /// Judge the limits that the captured pins allow, without decoding (a 2- or 4-channel scope)
     #[arg(long, help_heading = "Capture")]
     timing_only: bool,
-    /// How the display is driven: parallel, pcf8574, mcp23008, mcp23017, 74hc595 or native-i2c [default: found from the pins and the traffic]
+    /// How the display is driven: parallel, pcf8574, mcp23008, mcp23017, pca9554, pcf8575, 74hc595 or native-i2c [default: found from the pins and the traffic]
     #[arg(long, value_name = "NAME", value_parser = valid("transport"), help_heading = "Capture")]
     transport: Option<String>,
     /// The address of the I2C backpack, such as 0x27 [default: found from the traffic]

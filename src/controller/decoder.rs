@@ -5,6 +5,7 @@ use super::run::Runs;
 use super::slip::Slip;
 use super::{Controller, Fed, Instruction, Interface, Listener, Transfer, Word};
 use crate::bus::{DataLines, Events, Strobe};
+use crate::datasheet::InstructionSet;
 use crate::pins::{Levels, Pins};
 use crate::plan::{Phase, Plan};
 use crate::step::Edge;
@@ -22,9 +23,9 @@ pub struct Decoder<L> {
     data_lines: Pins,
     /// False with `--timing-only`.
     decodes: bool,
-    /// Without strobes, bytes arrive whole whatever DL says.
-    has_strobes: bool,
-    has_second_table: bool,
+    /// DL changes nothing: bytes arrive whole, or pins choose the width.
+    has_fixed_width: bool,
+    instruction_set: InstructionSet,
     /// A lost write is left out of the controller's own state, and not only of its likely one.
     drops_lost_writes: bool,
     /// The longest level of E that is one sample wide. `None` when E is not sampled.
@@ -56,8 +57,9 @@ impl<L: Listener> Decoder<L> {
             pace: Pace::new(plan),
             data_lines: plan.present & Pins::DATA,
             decodes: !plan.timing_only,
-            has_strobes: plan.transport.value.traits().has_strobes,
-            has_second_table: plan.module.has_second_table,
+            has_fixed_width: !plan.transport.value.traits().has_strobes
+                || plan.module.instruction_set.has_fixed_width(),
+            instruction_set: plan.module.instruction_set,
             drops_lost_writes: plan.shows_likely,
             one_sample: plan.one_sample_of_e(),
             may_lack_strobes: false,
@@ -228,11 +230,12 @@ impl<L: Listener> Events for Decoder<L> {
             Fed::Byte(word) if is_eight_bit => (word, Instruction::of(word), strobe.fall),
             Fed::Byte(word) => (word, Instruction::of(word), controller.high_nibble.0),
         };
-        controller.interface.is_four_bit &= self.has_strobes;
-        let instruction = if self.has_second_table {
-            controller.second_table.read(instruction, word)
-        } else {
-            instruction
+        if self.has_fixed_width {
+            controller.interface.is_four_bit = !is_eight_bit;
+        }
+        let instruction = match self.instruction_set {
+            InstructionSet::Hd44780 => instruction,
+            set => controller.read_tables(set, instruction, word),
         };
         let counter = controller.state.counter;
         self.carry_out(Transfer {
@@ -255,7 +258,11 @@ impl<L: Listener> Events for Decoder<L> {
     }
 
     fn power(&mut self, edge: &Edge, is_on: bool) {
-        self.start_afresh(|old| Controller::new(Interface::EIGHT_BIT, old.state.power_cycled()));
+        let interface = match self.has_fixed_width && self.controllers[0].interface.is_four_bit {
+            true => Interface::FOUR_BIT,
+            false => Interface::EIGHT_BIT,
+        };
+        self.start_afresh(|old| Controller::new(interface, old.state.power_cycled()));
         self.listener.power(edge, is_on, &self.controllers);
     }
 

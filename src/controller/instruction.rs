@@ -1,4 +1,4 @@
-//! The instruction set (HD44780U datasheet, pp. 24-25).
+//! The instruction set (HD44780U datasheet, pp. 24-25), and what other controllers add to it.
 
 use super::Word;
 
@@ -27,6 +27,30 @@ pub enum Instruction {
     PowerControl,
     Follower,
     Contrast,
+    // The ST7036 and the US2066.
+    DoubleHeight,
+    /// The table that is selected gives this code no meaning.
+    Reserved,
+    // The US2066's extended table.
+    ScanDirection,
+    ExtendedFunctionSet,
+    ShiftEnable,
+    ScrollQuantity,
+    FunctionSelectionA,
+    FunctionSelectionB,
+    /// The argument of function selection B.
+    RomSelection,
+    OledTable,
+    // The US2066's OLED table.
+    Fade,
+    OledContrast,
+    ClockDivider,
+    PhaseLength,
+    SegmentPins,
+    DeselectLevel,
+    FunctionSelectionC,
+    /// The byte that belongs to the instruction before it.
+    Argument,
 }
 
 impl Instruction {
@@ -77,6 +101,24 @@ impl Instruction {
             Self::PowerControl => ("power-control", "Power, contrast"),
             Self::Follower => ("follower-control", "Follower control"),
             Self::Contrast => ("contrast-set", "Contrast"),
+            Self::DoubleHeight => ("double-height", "Double height"),
+            Self::Reserved => ("reserved", "Reserved"),
+            Self::ScanDirection => ("scan-direction", "Scan direction"),
+            Self::ExtendedFunctionSet => ("extended-function-set", "Extended function"),
+            Self::ShiftEnable => ("shift-enable", "Shift enable"),
+            Self::ScrollQuantity => ("scroll-quantity", "Scroll quantity"),
+            Self::FunctionSelectionA => ("function-selection-a", "Regulator"),
+            Self::FunctionSelectionB => ("function-selection-b", "ROM and CGRAM"),
+            Self::RomSelection => ("rom-selection", "Select ROM"),
+            Self::OledTable => ("oled-table", "OLED commands"),
+            Self::Fade => ("fade", "Fade, blink"),
+            Self::OledContrast => ("oled-contrast", "OLED contrast"),
+            Self::ClockDivider => ("clock-divider", "Clock divider"),
+            Self::PhaseLength => ("phase-length", "Phase length"),
+            Self::SegmentPins => ("segment-pins", "Segment pins"),
+            Self::DeselectLevel => ("deselect-level", "VCOMH level"),
+            Self::FunctionSelectionC => ("function-selection-c", "VSL and GPIO"),
+            Self::Argument => ("argument", "Argument"),
         }
     }
 
@@ -110,8 +152,20 @@ impl Instruction {
                 ("tall_font", 2, ["5x8 dots", "5x10 dots"]),
             ],
             Self::ReadStatus => &[("busy", 7, ["ready", "busy"])],
+            Self::ExtendedFunctionSet => &[
+                ("wide_font", 2, ["5 dots wide", "6 dots wide"]),
+                ("inverting_cursor", 1, ["plain cursor", "inverting cursor"]),
+                ("four_line", 0, ["1 or 2 lines", "3 or 4 lines"]),
+            ],
+            Self::OledTable => &[("enabled", 0, ["off", "on"])],
             _ => &[],
         }
+    }
+
+    /// The choice that the word makes, if that takes more than one bit.
+    pub fn choice(self, word: Word) -> Option<&'static str> {
+        let rom = word.field(0x0C).filter(|_| self == Self::RomSelection)?;
+        Some(["ROM A", "ROM B", "ROM C", "no valid ROM"][usize::from(rom >> 2)])
     }
 
     /// The address that the word carries, if it has one and that is known.

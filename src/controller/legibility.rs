@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use super::screen::VisibleCells;
 use super::script::{Script, TIME_TO_SEE, Write};
-use super::{Counter, Instruction, State, ddram_index};
+use super::{Counter, Instruction, State};
 use crate::time::Time;
 
 /// Firmware may prepare text out of sight, and show it after a splash screen or a pause. Few wait longer than this.
@@ -218,7 +218,7 @@ impl<'a> Replay<'a> {
         self.update_view();
         match (counter, character) {
             (Counter::Ddram(address), _) => {
-                if let Some(cell) = ddram_index(address, self.state.is_two_line()) {
+                if let Some(cell) = self.state.cell_at(address) {
                     self.store(cell, character);
                 }
             }

@@ -16,9 +16,9 @@ pub mod restarts;
 mod run;
 mod screen;
 pub mod script;
-mod second_table;
 mod slip;
 mod state;
+pub mod tables;
 pub mod tracker;
 mod wake_ups;
 
@@ -33,11 +33,12 @@ pub use screen::{Character, Screen, VisibleCells};
 pub use state::{Counter, State, ddram_index};
 pub use wake_ups::WakeUps;
 
+use crate::datasheet::InstructionSet;
 use crate::plan::Plan;
 use crate::step::Edge;
 use crate::time::Instant;
-use second_table::SecondTable;
 use slip::Slip;
+use tables::Tables;
 
 /// One byte written or read, or one nibble that has no partner.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +64,7 @@ pub struct Controller {
     pub interface: Interface,
     pub state: State,
     pub wake_ups: WakeUps,
-    second_table: SecondTable,
+    tables: Tables,
     /// The fall of the high nibble that waits for its partner, and whether it was stray.
     pub high_nibble: (Edge, bool),
     /// The state without the writes that were lost. `None` until one is.
@@ -80,7 +81,7 @@ impl Controller {
             interface,
             state,
             wake_ups: WakeUps::default(),
-            second_table: SecondTable::default(),
+            tables: Tables::default(),
             high_nibble: Default::default(),
             likely: None,
             slip: None,
@@ -92,11 +93,13 @@ impl Controller {
     pub fn pair(plan: &Plan) -> [Self; 2] {
         let start = plan.start.value;
         let unknown = State::unknown(plan.module.two_line || plan.module.layout.is_none());
-        let state = if start.is_reset {
+        let mut state = if start.is_reset {
             unknown.power_cycled()
         } else {
             unknown
         };
+        // Firmware for a screen of more than two rows will have chosen these.
+        state.short_lines = plan.module.short_lines().filter(|_| !start.is_reset);
         start
             .phases
             .map(|phase| Self::new(Interface::starting(phase), state.clone()))
@@ -112,6 +115,21 @@ impl Controller {
         self.slip
             .as_ref()
             .map_or(self.likely_state(), |slip| &slip.state)
+    }
+
+    /// What a word is to a controller with further tables, given what it is to an HD44780.
+    #[cold]
+    fn read_tables(&mut self, set: InstructionSet, usual: Instruction, word: Word) -> Instruction {
+        let instruction = self.tables.read(set, usual, word);
+        if let Some(is_on) = tables::selects_short_lines(set, instruction, word) {
+            for state in [&mut self.state]
+                .into_iter()
+                .chain(self.likely.as_deref_mut())
+            {
+                state.short_lines = set.short_lines().filter(|_| is_on);
+            }
+        }
+        instruction
     }
 
     #[cold]

@@ -1,6 +1,6 @@
 //! What the screen shows.
 
-use super::{Controller, Counter, State, ddram_index};
+use super::{Controller, Counter, State};
 use crate::datasheet::{Cell, Dots, Glass, Rom};
 
 /// One position on the screen.
@@ -51,12 +51,15 @@ impl VisibleCells {
 impl State {
     /// With N=0 the second line's commons are not driven, so its rows stay blank.
     fn drives(&self, glass: &Glass, cell: Cell) -> bool {
-        self.is_two_line() || cell.address < 0x40 || !glass.layout.needs_two_lines()
+        self.is_two_line()
+            || self.short_lines.is_some()
+            || cell.address < 0x40
+            || !glass.layout.needs_two_lines()
     }
 
     /// Whether a DDRAM address shows at this place of the screen now.
     pub fn shows(&self, glass: &Glass, cell: Cell, address: u8) -> bool {
-        let index = ddram_index(address, self.is_two_line());
+        let index = self.cell_at(address);
         index.is_some()
             && self.cell_shown_at(cell.address, self.shift) == index
             && self.drives(glass, cell)
@@ -115,7 +118,7 @@ impl State {
             .cell_shown_at(cell.address, self.shift)
             .filter(|_| self.drives(glass, cell));
         let code = index.map_or(Some(b' '), |index| self.ddram[index]);
-        let at_counter = matches!(self.counter, Counter::Ddram(address) if index.is_some() && ddram_index(address, self.is_two_line()) == index);
+        let at_counter = matches!(self.counter, Counter::Ddram(address) if index.is_some() && self.cell_at(address) == index);
         Character {
             code,
             dots: code.and_then(|code| self.dots(code, glass.rom)),

@@ -1,6 +1,7 @@
 //! A controller's registers and memory. `None` is whatever the capture does not reveal.
 
 use super::{Instruction, Word};
+use crate::datasheet::ShortLines;
 
 /// Where the address counter points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +32,8 @@ pub struct State {
     pub is_shift_known: bool,
     /// N and F.
     pub function: Option<(bool, bool)>,
+    /// Set while a controller that can has DDRAM divided into three or four lines.
+    pub short_lines: Option<ShortLines>,
     pub display_on: Option<bool>,
     pub cursor_on: bool,
     pub blink_on: bool,
@@ -52,6 +55,7 @@ impl State {
             shift: 0,
             is_shift_known: false,
             function: None,
+            short_lines: None,
             display_on: None,
             cursor_on: false,
             blink_on: false,
@@ -79,6 +83,7 @@ impl State {
     pub fn forgotten(&self) -> Self {
         Self {
             function: self.function,
+            short_lines: self.short_lines,
             revision: self.revision + 1,
             ..Self::unknown(self.assumed_two_line)
         }
@@ -110,10 +115,23 @@ impl State {
         self.function == Some((false, true))
     }
 
+    /// The DDRAM cell, 0 to 79, behind an address as the lines are now. `None` for an address that does not exist.
+    #[inline]
+    pub fn cell_at(&self, address: u8) -> Option<usize> {
+        match self.short_lines {
+            None => ddram_index(address, self.is_two_line()),
+            Some(lines) => lines.cell(address),
+        }
+    }
+
     /// The DDRAM cell that shows where `address` would, with the display moved left by `shift`.
     pub fn cell_shown_at(&self, address: u8, shift: u8) -> Option<usize> {
-        let index = ddram_index(address, self.is_two_line())?;
-        let ring = if self.is_two_line() { 40 } else { 80 };
+        let index = self.cell_at(address)?;
+        let ring = match self.short_lines {
+            Some(lines) => lines.length.into(),
+            None if self.is_two_line() => 40,
+            None => 80,
+        };
         Some(index / ring * ring + (index + usize::from(shift)) % ring)
     }
 
@@ -164,7 +182,7 @@ impl State {
             Instruction::SetDdramAddress => {
                 // No datasheet says where an invalid address leads. On a real module, 28 reaches the second line.
                 let corrected = |address| {
-                    if address == 0x28 && self.is_two_line() {
+                    if address == 0x28 && self.cell_at(address).is_none() {
                         0x40
                     } else {
                         address
@@ -204,7 +222,7 @@ impl State {
             Instruction::FunctionSet => self.function = word.bit(3).zip(word.bit(2)),
             // It may have been the one that turns the display on.
             Instruction::Unknown => self.display_on = self.display_on.filter(|&is_on| is_on),
-            // The second table sets nothing that is modelled.
+            // The further tables set nothing else that is modelled.
             _ => {}
         }
         self.revision += 1;
@@ -220,9 +238,7 @@ impl State {
     fn cell(&mut self) -> Option<&mut Option<u8>> {
         match self.counter {
             Counter::Unknown => None,
-            Counter::Ddram(address) => {
-                ddram_index(address, self.is_two_line()).map(|index| &mut self.ddram[index])
-            }
+            Counter::Ddram(address) => self.cell_at(address).map(|index| &mut self.ddram[index]),
             Counter::Cgram(address) => self.cgram.get_mut(usize::from(address)),
         }
     }
@@ -230,6 +246,10 @@ impl State {
     /// The datasheet gives only the step from 27 to 40. The other ends are taken to close a ring.
     #[inline]
     fn move_counter(&mut self, up: bool) {
+        if let (Some(lines), Counter::Ddram(address)) = (self.short_lines, self.counter) {
+            self.counter = Counter::Ddram(lines.next(address, up));
+            return;
+        }
         let step = if up { 1 } else { u8::MAX };
         self.counter = match self.counter {
             Counter::Unknown => Counter::Unknown,

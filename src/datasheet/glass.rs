@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Module, Rom};
+use super::{Module, Rom, ShortLines};
 use crate::literal;
 use crate::text::suggestion;
 
@@ -114,7 +114,7 @@ impl Layout {
                 u8::from_str_radix(first, 16).ok()?,
                 u8::from_str_radix(last, 16).ok()?,
             );
-            (first <= last && last <= 0x67).then(|| run(controller, first, last - first + 1))
+            (first <= last && last <= 0x7F).then(|| run(controller, first, last - first + 1))
         };
         let runs: Option<Vec<_>> = ranges.split_whitespace().map(range).collect();
         runs.map(|runs| runs.concat()).ok_or_else(|| {
@@ -136,6 +136,18 @@ impl Layout {
             rows,
             split_rows: None,
         })
+    }
+
+    /// Puts each row on a line of its own, if there is one for each and the rows have the HD44780's addresses.
+    pub fn move_to(&mut self, lines: ShortLines) {
+        let (columns, rows) = self.size();
+        let (columns, rows) = (columns as u8, rows as u8);
+        let is_usual = Self::of_size(columns, rows).as_ref() == Some(self);
+        if is_usual && rows == lines.count && columns <= lines.length {
+            self.rows = (0..rows)
+                .map(|row| run(0, row * lines.stride, columns))
+                .collect();
+        }
     }
 
     /// The rows as they are driven with the given N.

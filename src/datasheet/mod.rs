@@ -5,6 +5,7 @@
 mod figure;
 mod font;
 mod glass;
+mod instruction_set;
 mod profile;
 
 use std::collections::BTreeMap;
@@ -15,6 +16,7 @@ use crate::volts::Volts;
 pub use figure::{Figure, Key, Limit, Value};
 pub use font::{Dots, Rom};
 pub use glass::{Cell, Colours, Glass, Icons, Layout};
+pub use instruction_set::{InstructionSet, ShortLines};
 use profile::Profile;
 
 /// The module assumed when none is named.
@@ -37,8 +39,7 @@ pub struct Module {
     pub has_low_data_lines: bool,
     /// Whether function set must choose N=1.
     pub two_line: bool,
-    /// Whether bit 0 of function set selects the ST7032's second instruction table.
-    pub has_second_table: bool,
+    pub instruction_set: InstructionSet,
     /// False where it is not known how slow the oscillator can be.
     has_slow_times: bool,
     figures: BTreeMap<Key, Figure>,
@@ -75,7 +76,7 @@ impl Module {
             }
         }
 
-        let module = Self {
+        let mut module = Self {
             name: own.name.clone(),
             description: own.description.clone(),
             vdd: supply,
@@ -100,11 +101,12 @@ impl Module {
             has_slow_times: newest_first()
                 .find_map(|profile| profile.has_slow_times)
                 .unwrap_or(true),
-            has_second_table: newest_first()
-                .find_map(|profile| profile.has_second_table)
-                .unwrap_or(false),
+            instruction_set: newest_first()
+                .find_map(|profile| profile.instruction_set)
+                .unwrap_or_default(),
             figures,
         };
+        module.use_instructions(module.instruction_set);
         match module.supply_range() {
             Some((lowest, highest)) if vdd.is_some() && !(lowest..=highest).contains(&supply) => {
                 Err(Error::new(format!("{} is not specified for a supply of {supply}", module.name))
@@ -124,6 +126,22 @@ impl Module {
     pub fn fit(&mut self, layout: Layout) {
         self.two_line = layout.needs_two_lines();
         self.layout = Some(layout);
+        self.use_instructions(self.instruction_set);
+    }
+
+    /// Sets the instruction set, and with it the addresses of the rows.
+    pub fn use_instructions(&mut self, instruction_set: InstructionSet) {
+        self.instruction_set = instruction_set;
+        if let Some((layout, lines)) = self.layout.as_mut().zip(instruction_set.short_lines()) {
+            layout.move_to(lines);
+        }
+    }
+
+    /// The short lines of the controller, if the screen has more than two rows and so needs them.
+    pub fn short_lines(&self) -> Option<ShortLines> {
+        let (_, rows) = self.layout.as_ref()?.size();
+        let lines = self.instruction_set.short_lines();
+        lines.filter(|lines| (3..=lines.count.into()).contains(&rows))
     }
 
     pub fn figures(&self) -> impl Iterator<Item = (Key, &Figure)> {

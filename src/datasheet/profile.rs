@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::{Colours, Figure, Icons, Key, Layout, Rom};
+use super::{Colours, Figure, Icons, InstructionSet, Key, Layout, Rom};
 use crate::document::{Document, Entry};
 use crate::error::{Error, Result};
 use crate::literal;
 use crate::text::{listed, nearest, printable};
 use crate::volts::Volts;
 
-pub const BUILT_IN: [(&str, &str); 12] = [
+pub const BUILT_IN: [(&str, &str); 13] = [
     (
         "NHD-0440AZ-NSW-FBW",
         include_str!("profiles/NHD-0440AZ.toml"),
@@ -37,6 +37,7 @@ pub const BUILT_IN: [(&str, &str); 12] = [
     ("aip31068", include_str!("profiles/aip31068.toml")),
     ("st7032", include_str!("profiles/st7032.toml")),
     ("st7036", include_str!("profiles/st7036.toml")),
+    ("us2066", include_str!("profiles/us2066.toml")),
 ];
 
 const LONGEST_CHAIN: usize = 8;
@@ -54,7 +55,7 @@ pub struct Profile {
     pub has_low_data_lines: Option<bool>,
     pub two_line: Option<bool>,
     pub has_slow_times: Option<bool>,
-    pub has_second_table: Option<bool>,
+    pub instruction_set: Option<InstructionSet>,
     pub limits: Vec<(Key, Option<Figure>)>,
     pub low_voltage: Vec<(Key, Option<Figure>)>,
 }
@@ -111,6 +112,7 @@ impl Profile {
             "extends",
             "vdd",
             "slow-oscillator",
+            "instruction-set",
             "second-table",
             "glass",
             "limits",
@@ -128,7 +130,15 @@ impl Profile {
                 "description" => profile.description = printable(&entry.text()?),
                 "vdd" => profile.vdd = Some(entry.parsed(literal::volts)?),
                 "slow-oscillator" => profile.has_slow_times = Some(entry.boolean()?),
-                "second-table" => profile.has_second_table = Some(entry.boolean()?),
+                "instruction-set" => {
+                    profile.instruction_set = Some(entry.parsed(InstructionSet::parse)?)
+                }
+                "second-table" => {
+                    profile.instruction_set = Some(match entry.boolean()? {
+                        true => InstructionSet::St7032,
+                        false => InstructionSet::Hd44780,
+                    });
+                }
                 "glass" => profile.read_glass(&entry)?,
                 "limits" => profile.limits = read_figures(&entry, &default_source)?,
                 "low-voltage" => profile.low_voltage = read_figures(&entry, &default_source)?,
@@ -246,6 +256,7 @@ fn built_in(name: &str) -> Result<(&'static str, &'static str)> {
     let typed = match typed.as_str() {
         "hd44780u" => "hd44780",
         "st7032i" => "st7032",
+        "ssd1311" => "us2066",
         // These named the ST7066U before there were other Sitronix controllers.
         "st" | "st7" | "st70" => "st7066u",
         typed => typed,

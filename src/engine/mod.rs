@@ -109,7 +109,7 @@ impl<L: Listener> Engine<L> {
         for (stage, output) in &mut self.stages {
             output.clear();
             stage.carry(changes, output);
-            stage.finish(output);
+            stage.finish(end, output);
             changes = output;
         }
         let _ = self.downstream.push(changes);

@@ -24,7 +24,7 @@ pub struct Target {
 
 impl Target {
     pub fn new(address: u8) -> Self {
-        let may_be_here = |chip: &&Chip| chip.is_register.is_some() && chip.can_be_at(address);
+        let may_be_here = |chip: &&Chip| chip.has_registers() && chip.can_be_at(address);
         Self {
             address,
             history: Vec::new(),
@@ -39,7 +39,7 @@ impl Target {
     pub fn take(&mut self, time: Instant, payload: Payload) {
         if let Payload::Written(byte) = payload {
             if matches!(self.history.last(), Some((_, Payload::Address))) {
-                let has_it = |chip: &&Chip| chip.is_register.is_some_and(|has| has(byte));
+                let has_it = |chip: &&Chip| chip.accepts(&[byte]);
                 self.register_chips.retain(has_it);
                 self.opens_with_control_bytes &= native::is_control_byte(byte);
             } else {

@@ -48,6 +48,7 @@ pub fn details(instruction: Instruction, word: Word, rom: Rom) -> String {
                 .map(|address| format!("{prefix}0x{address:02X}"));
             flags
                 .chain(address)
+                .chain(instruction.choice(word).map(str::to_owned))
                 .collect::<Vec<_>>()
                 .join(if instruction == Instruction::Shift {
                     " "

@@ -24,6 +24,7 @@ mod protocol;
 mod recording;
 mod registry;
 mod runs;
+mod serial;
 mod timing;
 mod waits;
 mod wiring;

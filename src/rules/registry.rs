@@ -130,7 +130,7 @@ rules! {
         wiring::nibble_order::NibbleOrder,
         wiring::late_data::LateData,
         wiring::garbled_text::GarbledText,
-        protocol::not_acknowledged::NotAcknowledged,
+        serial::not_acknowledged::NotAcknowledged,
         recording::gap::Gap,
         recording::lost_strobe::LostStrobe,
         waits::false_ready::FalseReady,
@@ -144,6 +144,8 @@ rules! {
         content::entry_mode::EntryMode,
         content::restart_loop::RestartLoop,
         content::unreadable_text::UnreadableText,
+        serial::i2c_bus::I2cBus,
+        serial::chip_protocol::ChipProtocol,
     }
     Notice {
         MidRun => notices::MID_RUN,

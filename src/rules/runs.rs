@@ -1,7 +1,7 @@
 //! What the rules ask of a run.
 
 use super::prelude::*;
-use crate::controller::{Word, ddram_index};
+use crate::controller::Word;
 
 /// The cells of DDRAM, and of one of its lines with N=1.
 pub const CELLS: usize = 80;
@@ -23,7 +23,7 @@ impl Run {
     #[inline]
     pub(super) fn first_cell(&self, state: &State) -> Option<usize> {
         let cell = |counter| match counter {
-            Counter::Ddram(address) => ddram_index(address, state.is_two_line()),
+            Counter::Ddram(address) => state.cell_at(address),
             _ => None,
         };
         let first = cell(self.first.counter)?;

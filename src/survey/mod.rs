@@ -7,6 +7,7 @@ pub mod activity;
 mod backlog;
 mod candidate;
 mod choice;
+mod controller;
 mod crossed;
 pub mod grid;
 mod levels;
@@ -181,7 +182,7 @@ impl<'a> Survey<'a> {
         }
 
         let present = transport.value.present(wiring.value.pins());
-        let module = serial::module(&transport.value, module, settings)?;
+        let module = controller::module(&transport.value, &opening, module, settings)?;
         let mut plan = Plan {
             glass: Glass::new(&module, if present.has(Pin::E2) { 2 } else { 1 }),
             module,

@@ -1,5 +1,6 @@
 //! The state in which the capture finds each controller.
 
+use super::controller::start_at_fixed_width;
 use crate::controller::{Fed, Instruction, Interface, Word};
 use crate::infer::starts::{self, Widths};
 use crate::infer::weights::{OPENS_WITH_FUNCTION_SET, RIVAL_START};
@@ -82,6 +83,14 @@ pub fn opens_with_initialisation(opening: &Opening, quiet_until: Instant) -> boo
 
 /// Gives the plan its start state, and that state's rival if there is one.
 pub fn settle(plan: &mut Plan, opening: &Opening, start: Start) {
+    if plan.module.instruction_set.has_fixed_width()
+        && !plan.timing_only
+        && matches!(start, Start::Auto | Start::Reset)
+    {
+        plan.start.value = start_at_fixed_width(opening);
+        plan.start.value.is_reset |= start == Start::Reset;
+        return;
+    }
     let ranking = rank_starts(plan, opening, start);
     let &((state, best), _) = ranking.best().expect("some start is always possible");
     plan.start = Settled::new(

@@ -1,6 +1,7 @@
 //! What the engine takes, and what each transport passes on.
 
 use super::analog::Observation;
+use super::fault::{BusFault, ChipFault};
 use crate::pins::Pin;
 use crate::step::{Edge, Step};
 use crate::volts::Volts;
@@ -39,6 +40,14 @@ pub enum Event {
         at: Edge,
         address: u8,
         byte: Option<u8>,
+    },
+    BusFault {
+        at: Edge,
+        fault: BusFault,
+    },
+    ChipFault {
+        at: Edge,
+        fault: ChipFault,
     },
     /// A serial clock holds a level for a single sample, so other pulses may have been missed.
     NarrowClock {

@@ -1,16 +1,19 @@
 //! A display on the port of an expander, whichever chip that is.
 
 pub use super::chip::{Activity, Chip, Expander, Outputs, Start};
+use super::fault::ChipFault;
 use super::port::PortWiring;
 use super::serial::{Frame, FrameDecoder, PinWriter};
-use super::{Event, hc595, mcp230xx, pcf8574};
+use super::{Event, hc595, mcp230xx, pca9554, pcf8574, pcf8575};
 use crate::pins::{Level, Levels, Pin, Pins};
 
 /// Every supported expander. If two explain the traffic equally well, the earlier one is chosen.
-pub const CHIPS: [&Chip; 4] = [
+pub const CHIPS: [&Chip; 6] = [
     &pcf8574::PCF8574,
     &mcp230xx::MCP23008,
     &mcp230xx::MCP23017,
+    &pca9554::PCA9554,
+    &pcf8575::PCF8575,
     &hc595::HC595,
 ];
 
@@ -34,6 +37,8 @@ pub struct BackpackDecoder {
     inverted: Pins,
     levels: Levels,
     released: Pins,
+    /// The pins that the last write meant to be high.
+    meant: Pins,
 }
 
 impl BackpackDecoder {
@@ -48,6 +53,7 @@ impl BackpackDecoder {
             inverted: wiring.inverted(),
             levels: Levels::default(),
             released: Pins::NONE,
+            meant: Pins::NONE,
         };
         decoder.begin(backpack.start);
         decoder
@@ -55,6 +61,7 @@ impl BackpackDecoder {
 
     fn begin(&mut self, start: Start) {
         self.model = (self.backpack.chip.model)(start);
+        self.meant = Pins::NONE;
         self.drive(match start {
             Start::PowerOn | Start::BeforeInitialisation => self.model.at_power_on(),
             Start::MidRun => Outputs::UNKNOWN,
@@ -73,6 +80,21 @@ impl BackpackDecoder {
         let high = Pins(self.pins(outputs.high).0 ^ self.inverted.0);
         self.levels = Levels::new(high, self.pins(outputs.undefined));
         self.released = self.pins(outputs.released);
+    }
+
+    /// Reports a write that the driver strobes while a pin that it needs is an input.
+    fn follow_meant(&mut self, outputs: Outputs, frame: &Frame, writer: &mut PinWriter<'_>) {
+        let meant = self.pins(outputs.meant);
+        let before = std::mem::replace(&mut self.meant, meant);
+        let falling = before & !meant & Pins::ENABLES;
+        // A driver makes the data lines inputs on purpose for a read.
+        if falling.is_empty() || before.has(Pin::RW) {
+            return;
+        }
+        let inputs = self.pins(outputs.inputs()) & (falling | Pins::HIGH_DATA | Pin::RS.mask());
+        if !inputs.is_empty() {
+            writer.report_fault(frame, ChipFault::Inputs(inputs));
+        }
     }
 
     fn is_reading(&self) -> bool {
@@ -96,8 +118,13 @@ impl BackpackDecoder {
 
 impl FrameDecoder for BackpackDecoder {
     fn take(&mut self, frame: &Frame, writer: &mut PinWriter<'_>) {
-        match self.model.take(frame.payload) {
+        let activity = self.model.take(frame.payload);
+        if let Some(fault) = self.model.take_fault() {
+            writer.report_fault(frame, fault);
+        }
+        match activity {
             Some(Activity::Drives(outputs)) => {
+                self.follow_meant(outputs, frame, writer);
                 self.drive(outputs);
                 // In a read the display drives the data lines, and only reading the port back shows them.
                 if self.is_reading() {

@@ -1,7 +1,8 @@
 //! The 74HC595 shift register. A second one, chained to the first, is port B.
 
 use super::Traits;
-use super::chip::{Activity, Chip, Expander, Outputs};
+use super::chip::{Activity, Chip, Expander, Outputs, Writes};
+use super::fault::ChipFault;
 use super::serial::{Frame, FrameSink, Link, Mark, Payload};
 use crate::pins::{Levels, Pin};
 use crate::step::Step;
@@ -23,7 +24,7 @@ pub const HC595: Chip = Chip {
         "rs=1,e=2,db=3,backlight=7",
         "rs=6,e=5,db4=4,db5=3,db6=2,db7=1,backlight=0",
     ],
-    is_register: None,
+    writes: Writes::Bytes,
     model: |_| Box::new(Hc595),
 };
 
@@ -45,6 +46,7 @@ impl Expander for Hc595 {
             high: bits & !undefined,
             undefined,
             released: 0,
+            meant: bits & !undefined,
         }))
     }
 }
@@ -84,6 +86,10 @@ impl Link for Shifter {
             self.count = 16.min(self.count + 1);
         }
         if rising.has(Pin::LATCH) {
+            // Lines that come up with the supply rise together too, but before any byte.
+            if rising.has(Pin::SCK) && self.count >= 8 {
+                sink.chip_fault(Mark::of(step), ChipFault::LatchWithClock);
+            }
             sink.frame(&Frame {
                 address: None,
                 payload: Payload::Latched {

@@ -10,12 +10,16 @@ pub mod analog;
 mod changes;
 pub mod chip;
 pub mod expander;
+pub mod fault;
 pub mod hc595;
 pub mod i2c;
 mod mcp230xx;
 pub mod native;
+mod pca9554;
 pub mod pcf8574;
+mod pcf8575;
 pub mod port;
+mod register;
 mod sampler;
 pub mod serial;
 
@@ -24,7 +28,7 @@ pub use sampler::Sampler;
 
 use crate::pins::{Pin, Pins};
 use crate::text::shell_quoted;
-use crate::time::{Period, Resolution};
+use crate::time::{Instant, Period, Resolution};
 use expander::{Backpack, BackpackDecoder};
 use hc595::Shifter;
 use i2c::I2c;
@@ -36,8 +40,8 @@ pub trait Stage {
     /// Translates `input` and adds the result to `output`. Events keep their position among the steps.
     fn carry(&mut self, input: &Changes, output: &mut Changes);
 
-    /// Adds the changes that were still waiting for later input.
-    fn finish(&mut self, _output: &mut Changes) {}
+    /// Adds the changes that were still waiting for later input. `end` is the capture's last time.
+    fn finish(&mut self, _end: Option<Instant>, _output: &mut Changes) {}
 }
 
 /// What carries the display's pins to the probes.

@@ -1,10 +1,11 @@
-//! Controllers with an I2C interface of their own: the AiP31068, ST7032 and ST7036. The facts are second-hand.
+//! Controllers with an I2C interface of their own: the AiP31068, ST7032, ST7036 and US2066. The facts are second-hand.
 //!
 //! They have no E. Each byte is passed on as a synthetic strobe on eight data lines, which falls at its acknowledge.
 
 use std::ops::RangeInclusive;
 
 use super::Traits;
+use super::fault::ChipFault;
 use super::serial::{Frame, FrameDecoder, Payload, PinWriter};
 use crate::pins::{Levels, Pin, Pins};
 use crate::step::Step;
@@ -18,9 +19,12 @@ pub const TRAITS: Traits = Traits {
 
 pub const PINS: Pins = Pins(Pins::DATA.0 | Pin::RS.mask().0 | Pin::E1.mask().0);
 
-/// The addresses of the ST7036. The other two controllers have only [`USUAL_ADDRESS`].
+/// The addresses of the ST7036. The US2066 has the first two, and the other controllers only [`USUAL_ADDRESS`].
 pub const ADDRESSES: RangeInclusive<u8> = 0x3C..=0x3F;
 pub const USUAL_ADDRESS: u8 = 0x3E;
+
+/// The built-in profile of a controller that has only the HD44780's instructions.
+pub const PLAIN_PROFILE: &str = "aip31068";
 
 /// In a control byte: one byte follows, and then another control byte.
 const CONTINUES: u8 = 0x80;
@@ -82,6 +86,11 @@ pub struct NativeDecoder {
 impl FrameDecoder for NativeDecoder {
     fn take(&mut self, frame: &Frame, writer: &mut PinWriter<'_>) {
         let Some(Byte { rs, bits }) = self.unpacker.take(frame.payload) else {
+            if let Payload::Written(control) = frame.payload
+                && !is_control_byte(control)
+            {
+                writer.report_fault(frame, ChipFault::ControlByte(control));
+            }
             return;
         };
         let high = Pins(bits.into()) | if rs { Pin::RS.mask() } else { Pins::NONE };

@@ -1,7 +1,7 @@
 //! The PCF8574 port expander: each byte written is the whole port.
 
 use super::Traits;
-use super::chip::{Activity, Chip, Expander, Outputs};
+use super::chip::{Activity, Chip, Expander, Outputs, Writes};
 use super::port::PortWiring;
 use super::serial::Payload;
 
@@ -17,29 +17,30 @@ pub const PCF8574: Chip = Chip {
     width: 8,
     // Nearly every board is wired like the first. The second is the mjkdz board.
     wirings: &[PortWiring::COMMON, "db=0,e=4,rw=5,rs=6,backlight=!7"],
-    is_register: None,
+    writes: Writes::Bytes,
     model: |_| Box::new(Pcf8574),
 };
 
 struct Pcf8574;
 
 /// A pin that is written 1 is only pulled up, so that the display can drive it. One written 0 is held low.
-fn outputs(byte: u8) -> Outputs {
+pub(super) fn pulled_up(bits: u16) -> Outputs {
     Outputs {
-        high: byte.into(),
+        high: bits,
         undefined: 0,
-        released: byte.into(),
+        released: bits,
+        meant: bits,
     }
 }
 
 impl Expander for Pcf8574 {
     fn at_power_on(&self) -> Outputs {
-        outputs(0xFF)
+        pulled_up(0xFF)
     }
 
     fn take(&mut self, payload: Payload) -> Option<Activity> {
         match payload {
-            Payload::Written(byte) => Some(Activity::Drives(outputs(byte))),
+            Payload::Written(byte) => Some(Activity::Drives(pulled_up(byte.into()))),
             Payload::Read(byte) => Some(Activity::Senses { port: 0, byte }),
             Payload::Address | Payload::Latched { .. } => None,
         }

@@ -105,14 +105,17 @@ impl PortWiring {
     }
 }
 
-/// Takes the names that the datasheets use, too: `P3`, `GP3`, `Q3`, `GPA3`, `GPB3`.
+/// Takes the names that the datasheets use, too: `P3`, `GP3`, `Q3`, `GPA3`, `GPB3`, `IO3`, and `P13` on a second port.
 fn parse_bit(text: &str) -> Option<u8> {
     let text = text.to_uppercase();
-    let port = text.trim_end_matches(|c: char| c.is_ascii_digit());
+    let port = match text.len() {
+        3 if text.starts_with("P1") => "P1",
+        _ => text.trim_end_matches(|c: char| c.is_ascii_digit()),
+    };
     let bit: u8 = text[port.len()..].parse().ok().filter(|&bit| bit < 8)?;
     match port {
-        "" | "P" | "GP" | "Q" | "A" | "GPA" => Some(bit),
-        "B" | "GPB" => Some(8 + bit),
+        "" | "P" | "GP" | "Q" | "A" | "GPA" | "IO" => Some(bit),
+        "B" | "GPB" | "P1" => Some(8 + bit),
         _ => None,
     }
 }

@@ -1,6 +1,7 @@
 //! What the serial transports share: a [`Link`] turns edges into frames, and a [`FrameDecoder`] turns frames
 //! into the display's pins.
 
+use super::fault::{BusFault, ChipFault};
 use super::{Changes, Event, Stage};
 use crate::pins::{Level, Levels, Pin};
 use crate::step::{Edge, Ramp, Step};
@@ -56,6 +57,9 @@ pub trait FrameSink {
     fn frame(&mut self, frame: &Frame);
     /// A clock has held a level from one edge to the next.
     fn clock_level(&mut self, from: Mark, to: Mark);
+    /// `address` is that of the transaction, if it has got so far.
+    fn bus_fault(&mut self, _at: Mark, _address: Option<u8>, _fault: BusFault) {}
+    fn chip_fault(&mut self, _at: Mark, _fault: ChipFault) {}
 }
 
 /// The time of an edge, and its place in the file.
@@ -84,6 +88,11 @@ pub trait Link {
 
     /// Passes on any pending change, and starts afresh at the next step.
     fn break_off(&mut self, sink: &mut impl FrameSink);
+
+    /// The capture is over. `end` is its last time, which may lie long after its last change.
+    fn finish(&mut self, _end: Option<Instant>, sink: &mut impl FrameSink) {
+        self.break_off(sink);
+    }
 }
 
 /// Turns the frames sent to one chip into the display's pins.
@@ -120,6 +129,11 @@ impl PinWriter<'_> {
 
     pub fn report(&mut self, event: Event) {
         self.output.report(event);
+    }
+
+    pub fn report_fault(&mut self, frame: &Frame, fault: ChipFault) {
+        let at = frame.edge();
+        self.report(Event::ChipFault { at, fault });
     }
 }
 
@@ -258,6 +272,18 @@ impl FrameSink for BatchSink<'_> {
             self.narrow_level(from, to);
         }
     }
+
+    fn bus_fault(&mut self, at: Mark, address: Option<u8>, fault: BusFault) {
+        if address.is_none() || address == self.receiver.address {
+            let at = at.edge();
+            self.output.report(Event::BusFault { at, fault });
+        }
+    }
+
+    fn chip_fault(&mut self, at: Mark, fault: ChipFault) {
+        let at = at.edge();
+        self.output.report(Event::ChipFault { at, fault });
+    }
 }
 
 impl<L: Link> Serial<L> {
@@ -296,11 +322,14 @@ impl<L: Link> Stage for Serial<L> {
         }
     }
 
-    fn finish(&mut self, output: &mut Changes) {
-        self.link.break_off(&mut BatchSink {
-            receiver: &mut self.receiver,
-            one_sample: &mut self.one_sample,
-            output,
-        });
+    fn finish(&mut self, end: Option<Instant>, output: &mut Changes) {
+        self.link.finish(
+            end,
+            &mut BatchSink {
+                receiver: &mut self.receiver,
+                one_sample: &mut self.one_sample,
+                output,
+            },
+        );
     }
 }

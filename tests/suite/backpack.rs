@@ -1,10 +1,13 @@
 //! Displays behind a PCF8574, and in the modules beneath, behind the other serial transports.
 
+mod bus;
 mod chips;
 mod finding;
 mod i2c;
 mod native;
 mod properties;
+mod protocol;
+mod tables;
 
 use tracegen::{Backpack, I2c, MS, Trace, US};
 

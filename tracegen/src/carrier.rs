@@ -1,4 +1,4 @@
-use crate::{Backpack, Hc595, Mcp230xx, Native, Trace};
+use crate::{Backpack, Hc595, Mcp230xx, Native, Pca9554, Pcf8575, Trace};
 
 /// A way to a display other than its own pins, with a driver for it.
 pub trait Carrier {
@@ -10,13 +10,15 @@ pub trait Carrier {
 }
 
 /// One of each kind, wired as is usual.
-pub fn serial_carriers() -> [Box<dyn Carrier>; 5] {
+pub fn serial_carriers() -> [Box<dyn Carrier>; 7] {
     [
         Box::new(Backpack::default()),
         Box::new(Mcp230xx::backpack()),
         Box::new(Mcp230xx::shield()),
         Box::new(Hc595::default()),
         Box::new(Native::default()),
+        Box::new(Pcf8575::default()),
+        Box::new(Pca9554::default()),
     ]
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Backpack, Firmware, I2c, MS, Scope, Trace, US};
+use crate::{Backpack, Firmware, I2c, MS, Scope, Trace, US, serial_faults};
 
 pub const HEART: [u8; 8] = [0x00, 0x0A, 0x1F, 0x1F, 0x1F, 0x0E, 0x04, 0x00];
 
@@ -22,6 +22,7 @@ pub fn files() -> Vec<(String, String)> {
                 .map(|(rule, trace)| (format!("bad/{rule}.vcd"), trace.vcd())),
         )
         .chain(losses().map(|(rule, text)| (format!("bad/{rule}.vcd"), text)))
+        .chain(serial_faults::traces().map(|(rule, text)| (format!("bad/{rule}.vcd"), text)))
         .chain(recordings().map(|(path, text)| (path.to_owned(), text)))
         .collect()
 }

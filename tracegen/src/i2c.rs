@@ -47,15 +47,22 @@ impl I2c {
     }
 
     pub fn byte(&mut self, byte: u8, is_acknowledged: bool) -> &mut Self {
-        let bits = (0..8)
-            .rev()
-            .map(|bit| (byte >> bit & 1 == 1, 0))
-            .chain([(!is_acknowledged, self.stretch)]);
-        bits.fold(self, |i2c, (bit, stretch)| {
-            i2c.set(US, "SDA", bit)
-                .set(4 * US + stretch, "SCL", true)
-                .set(5 * US, "SCL", false)
-        })
+        let stretch = self.stretch;
+        self.bits(byte, 8).clock(!is_acknowledged, stretch)
+    }
+
+    /// The first `count` bits of a byte, and no more.
+    pub fn bits(&mut self, byte: u8, count: usize) -> &mut Self {
+        for bit in (0..8).rev().take(count) {
+            self.clock(byte >> bit & 1 == 1, 0);
+        }
+        self
+    }
+
+    fn clock(&mut self, sda: bool, stretch: i64) -> &mut Self {
+        self.set(US, "SDA", sda)
+            .set(4 * US + stretch, "SCL", true)
+            .set(5 * US, "SCL", false)
     }
 
     pub fn write(&mut self, address: u8, bytes: &[u8]) -> &mut Self {

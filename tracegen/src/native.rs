@@ -1,5 +1,5 @@
 use crate::carrier::port_writes;
-use crate::{Carrier, I2c, Trace};
+use crate::{Carrier, I2c, MS, Trace};
 
 /// A controller with I2C of its own, and a driver that sends each byte in a write of its own.
 #[derive(Clone, Copy)]
@@ -14,6 +14,20 @@ impl Default for Native {
 }
 
 impl Native {
+    /// Sends what a [`Firmware`](crate::Firmware) has written, 2 ms apart and whatever its function sets say.
+    pub fn written(&self, written: &[String]) -> Trace {
+        let mut i2c = I2c::default();
+        for (kind, digits) in written.iter().map(|token| token.split_at(1)) {
+            let control = if kind == "D" { 0x40 } else { 0x00 };
+            i2c.write(
+                self.address,
+                &[control, u8::from_str_radix(digits, 16).unwrap()],
+            )
+            .now += 2 * MS;
+        }
+        i2c.trace()
+    }
+
     /// Sends the bytes of a parallel trace that starts from reset.
     pub fn send<'a>(&self, parallel: &Trace, i2c: &'a mut I2c) -> &'a mut I2c {
         const RS: u16 = 1 << 8;

@@ -55,7 +55,7 @@ impl Check for WarmRestart {
             return self.replay(word, &strobe.fall);
         }
         self.awaits_data = false;
-        if controller.interface.is_four_bit {
+        if controller.interface.is_four_bit && !plan.module.instruction_set.has_fixed_width() {
             let ends_in_phase = self.interfaces == [Interface::FOUR_BIT; 2];
             let is_lost_now = ledger.tally(Rule::FalseReady).failed > 0;
             ledger.require(Rule::WarmRestart, ends_in_phase, || {

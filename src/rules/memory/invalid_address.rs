@@ -1,6 +1,5 @@
 //! `invalid-address`: a DDRAM address that does not exist.
 
-use crate::controller::ddram_index;
 use crate::rules::prelude::*;
 
 #[derive(Clone)]
@@ -29,7 +28,7 @@ impl Check for InvalidAddress {
         if transfer.instruction == Instruction::SetDdramAddress
             && let Some(address) = transfer.instruction.address(transfer.word)
         {
-            let exists = ddram_index(address, state.is_two_line()).is_some();
+            let exists = state.cell_at(address).is_some();
             ledger.require(Rule::InvalidAddress, exists, move || {
                 finding(transfer, address, state)
             });
@@ -39,6 +38,9 @@ impl Check for InvalidAddress {
 
 fn finding(transfer: &Transfer, address: u8, state: &State) -> Finding {
     let help = match (state.is_two_line(), address) {
+        _ if state.short_lines.is_some() => {
+            "with three or four lines, a US2066 has twenty cells from 0x00, 0x20, 0x40 and 0x60, and an ST7036 has 0x00-0x2F"
+        }
         (true, 0x28) => "the second line starts at hex 40, not decimal 40: send 0xC0",
         (true, _) => "the two lines are at 0x00-0x27 and 0x40-0x67",
         (false, _) => "in 1-line mode the addresses are 0x00-0x4F",

@@ -1,6 +1,5 @@
 //! `off-screen`: text that no shift during the capture brings onto the screen.
 
-use crate::controller::ddram_index;
 use crate::rules::facts::unknown_size;
 use crate::rules::prelude::*;
 
@@ -70,7 +69,7 @@ impl Check for OffScreen {
         }
         self.look(transfer.controller, state, plan);
         if let Counter::Ddram(address) = transfer.counter
-            && let Some(index) = ddram_index(address, state.is_two_line())
+            && let Some(index) = state.cell_at(address)
             && transfer.word.bits != b' '
         {
             if self.writes[index] == 0 {

@@ -69,6 +69,7 @@ impl Check for BusWidth {
     fn instruction(&mut self, transfer: &Transfer, _: &State, plan: &Plan, _: &mut Ledger) {
         let word = transfer.word;
         match transfer.instruction {
+            Instruction::FunctionSet if plan.module.instruction_set.has_fixed_width() => {}
             Instruction::FunctionSet if transfer.is_eight_bit => {
                 let is_visible = self.has_eight_lines && plan.present.covers(Pins::DATA);
                 self.switch = (is_visible && word.bit(4) == Some(false)).then_some(Switch {

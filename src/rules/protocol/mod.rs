@@ -3,5 +3,4 @@
 pub mod bus_contention;
 pub mod bus_width;
 pub mod nibble_mismatch;
-pub mod not_acknowledged;
 pub mod undefined_level;

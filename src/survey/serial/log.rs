@@ -23,6 +23,8 @@ pub struct DeviceLog {
     pub read: u64,
     /// How often the address was acknowledged.
     pub answered: u64,
+    /// How often it was not.
+    pub unanswered: u64,
 }
 
 impl DeviceLog {
@@ -80,6 +82,11 @@ pub struct Log {
 }
 
 impl Log {
+    pub fn i2c_devices(&self) -> impl Iterator<Item = (u8, &DeviceLog)> {
+        let devices = self.devices.iter();
+        devices.filter_map(|(address, device)| Some(((*address)?, device)))
+    }
+
     pub fn note_gap(&mut self) {
         for device in self.devices.values_mut() {
             if device.written > 0 {
@@ -95,6 +102,7 @@ impl FrameSink for Log {
         self.frames += 1;
         let device = self.devices.entry(frame.address).or_default();
         if !frame.is_acknowledged {
+            device.unanswered += u64::from(frame.payload == Payload::Address);
             return;
         }
         match frame.payload {

@@ -4,15 +4,16 @@
 
 mod driver;
 mod lanes;
+mod lines;
 mod log;
 mod native;
+mod other_chip;
 mod port;
 mod reading;
 mod refusal;
 mod wiring;
 
 pub use lanes::find_lanes;
-pub use native::module;
 
 use std::collections::BTreeMap;
 
@@ -27,11 +28,14 @@ use crate::settings::{Settings, Start};
 use crate::step::Step;
 use crate::time::{Instant, Period, Resolution};
 use crate::transport::expander::{self, Backpack};
+use crate::transport::fault::ChipFault;
 use crate::transport::hc595::{HC595, Shifter};
 use crate::transport::i2c::I2c;
 use crate::transport::serial::Link;
 use crate::transport::{Changes, Event, Transport};
+use lines::LineActivity;
 use log::Log;
+use other_chip::OtherChip;
 use reading::{Given, Reading, Support};
 
 const I2C_PINS: &[Pin] = &[Pin::SCL, Pin::SDA];
@@ -56,6 +60,7 @@ pub struct SerialTraffic {
     probed: Pins,
     given: Given,
     lines: Lines,
+    activity: LineActivity,
     log: Log,
     first_step: Option<Step>,
     starts_unpowered: bool,
@@ -100,6 +105,7 @@ impl SerialTraffic {
             } else {
                 Lines::Shift(Shifter::default())
             },
+            activity: LineActivity::default(),
             log: Log::default(),
             first_step: None,
             starts_unpowered: false,
@@ -178,7 +184,10 @@ impl SerialTraffic {
         let is_off = self.probed.has(Pin::VDD) && step.levels.low().has(Pin::VDD);
         self.starts_unpowered |= is_off && self.log.frames == 0;
         match &mut self.lines {
-            Lines::I2c(link) => link.step(step, &mut self.log),
+            Lines::I2c(link) => {
+                self.activity.step(step);
+                link.step(step, &mut self.log);
+            }
             Lines::Shift(link) => link.step(step, &mut self.log),
         }
     }
@@ -242,7 +251,19 @@ impl SerialTraffic {
         self.break_off();
         let given = Given::of(settings);
         let chosen = self.choose(&given, tick, resolution);
-        let mut reading = match (self.meant_instead(&given, chosen.as_ref().ok()), chosen) {
+        let sound = chosen
+            .as_ref()
+            .ok()
+            .filter(|reading| reading.support == Support::Sense);
+        let meant = match (OtherChip::find(&self.log, &given), sound) {
+            (Some(other), None) => return Err(other.refusal()),
+            (Some(other), Some(sound)) if sound.transport.address() == Some(other.address) => {
+                notices.push(other.finding());
+                None
+            }
+            _ => self.meant_instead(&given, chosen.as_ref().ok()),
+        };
+        let mut reading = match (meant, chosen) {
             (Some(meant), Ok(reading)) => {
                 notices.push(driver::finding(&meant, &given));
                 Reading {
@@ -271,7 +292,7 @@ impl SerialTraffic {
         if !is_given && (reading.support != Support::Sense || reading.rival.is_some()) {
             notices.push(assumption(&reading));
         }
-        let transport = self.started(reading.transport, settings);
+        let transport = self.started(reading.transport, settings, tick);
         let settled = Settled {
             value: transport,
             basis: if is_given {
@@ -279,16 +300,25 @@ impl SerialTraffic {
             } else {
                 Basis::Guessed
             },
-            rival: reading.rival.map(|rival| self.started(rival, settings)),
+            rival: reading
+                .rival
+                .map(|rival| self.started(rival, settings, tick)),
         };
-        Ok((settled, self.opening(&transport)))
+        let opening = self.opening(&transport);
+        match self.lost_strobe(&transport) {
+            Some(fault) if opening.strobes() == 0 => Err(refusal::enable_is_an_input(fault)),
+            _ => Ok((settled, opening)),
+        }
     }
 
     fn choose(&self, given: &Given, tick: Period, resolution: Resolution) -> Result<Reading> {
         let mut readings = self.readings(given);
         let best = readings.iter().map(|reading| reading.support).max();
         if best != Some(Support::Sense)
-            && let Some(error) = refusal::undersampled(&self.log, tick, resolution)
+            && let Some(error) = self
+                .activity
+                .refusal()
+                .or_else(|| refusal::undersampled(&self.log, tick, resolution))
         {
             return Err(error);
         }
@@ -336,7 +366,7 @@ impl SerialTraffic {
     }
 
     /// The transport, in the state in which the capture finds it.
-    fn started(&self, transport: Transport, settings: &Settings) -> Transport {
+    fn started(&self, transport: Transport, settings: &Settings, tick: Period) -> Transport {
         let Transport::Expander(backpack) = transport else {
             return transport;
         };
@@ -344,7 +374,12 @@ impl SerialTraffic {
             Start::Auto => opens_with_initialisation(&self.opening(&transport), Instant(i64::MAX)),
             start => start == Start::Reset,
         };
-        let start = if is_fresh {
+        // After a power-on that came before the capture, the chip may have been set up unseen.
+        let power_on = settings.power_on.zip(self.first_step);
+        let holds_power_on = power_on.is_some_and(|(time, first)| time >= tick.at(first.time));
+        let start = if holds_power_on || self.starts_unpowered {
+            expander::Start::PowerOn
+        } else if is_fresh {
             expander::Start::BeforeInitialisation
         } else {
             expander::Start::MidRun
@@ -352,22 +387,38 @@ impl SerialTraffic {
         Transport::Expander(Backpack { start, ..backpack })
     }
 
-    /// Replays the frames that were kept, up to the first gap.
-    fn opening(&self, transport: &Transport) -> Opening {
-        let mut opening = Opening::new(transport.present(self.probed) & !Pin::VDD.mask());
-        opening.starts_unpowered = self.starts_unpowered;
+    /// The frames that were kept, up to the first gap, as the display's pins.
+    fn replay(&self, transport: &Transport) -> Changes {
+        let mut changes = Changes::default();
         let device = self.log.devices.get(&transport.address());
         if let (Some(mut receiver), Some(device), Some(first_step)) =
             (transport.receiver(), device, &self.first_step)
         {
-            let mut changes = Changes::default();
             receiver.follow_supply(first_step, &mut changes);
             let count = device.before_gap.unwrap_or(usize::MAX);
             for frame in device.frames.iter().take(count) {
                 receiver.take(frame, &mut changes);
             }
-            opening.take(&changes);
         }
+        changes
+    }
+
+    /// The first strobe that is lost because E is an input of the expander.
+    fn lost_strobe(&self, transport: &Transport) -> Option<ChipFault> {
+        let mut events = self.replay(transport).events.into_iter();
+        events.find_map(|(_, event)| match event {
+            Event::ChipFault {
+                fault: fault @ ChipFault::Inputs(pins),
+                ..
+            } if pins.meets(Pins::ENABLES) => Some(fault),
+            _ => None,
+        })
+    }
+
+    fn opening(&self, transport: &Transport) -> Opening {
+        let mut opening = Opening::new(transport.present(self.probed) & !Pin::VDD.mask());
+        opening.starts_unpowered = self.starts_unpowered;
+        opening.take(&self.replay(transport));
         opening.traffic.conditions.has_whole_bytes = !transport.traits().has_strobes;
         opening
     }

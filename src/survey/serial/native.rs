@@ -1,17 +1,15 @@
 //! Tells a character display with I2C of its own from the graphic ones that use the same control byte.
 
-use std::path::Path;
-
 use super::log::DeviceLog;
-use crate::datasheet::Module;
-use crate::error::Result;
+use crate::controller::{Instruction, Word, tables};
+use crate::datasheet::InstructionSet;
 use crate::infer::{Framing, Hypothesis, Lanes, Latch, Score, Traffic, search};
 use crate::pins::{Levels, Pin, Pins};
 use crate::plan::Phase;
-use crate::settings::Settings;
 use crate::time::Instant;
-use crate::transport::Transport;
-use crate::transport::native::{Byte, Native, PINS, USUAL_ADDRESS, Unpacker, is_control_byte};
+use crate::transport::native::{
+    Byte, Native, PINS, PLAIN_PROFILE, USUAL_ADDRESS, Unpacker, is_control_byte,
+};
 
 /// DDRAM holds 80 characters. A graphic display is sent a row of 128 bytes at a time.
 const LONGEST_TEXT: usize = 80;
@@ -19,9 +17,11 @@ const LONGEST_TEXT: usize = 80;
 /// What is written to one address, if it is taken for such a display.
 pub struct NativeTraffic {
     address: u8,
-    /// Those of the first instruction table, and data.
-    bytes: Vec<Byte>,
-    uses_second_table: bool,
+    /// The HD44780's instructions, and data.
+    bytes: Vec<Word>,
+    /// The instructions of other tables.
+    further: Vec<Instruction>,
+    is_us2066: bool,
 }
 
 /// Whether the writes open with control bytes. A damaged one here and there does not count against that.
@@ -30,31 +30,41 @@ pub fn has_control_bytes(writes: &[Vec<u8>]) -> bool {
     writes.iter().any(|bytes| bytes.len() > 1) && 10 * fitting.count() >= 9 * writes.len()
 }
 
-fn is_function_set(byte: &Byte) -> bool {
+fn is_function_set(byte: &Word) -> bool {
     !byte.rs && byte.bits & 0xE0 == 0x20
 }
 
 impl NativeTraffic {
     pub fn new(address: u8, device: &DeviceLog) -> Self {
+        let mut unpacker = Unpacker::default();
+        let bytes = device
+            .payloads()
+            .filter_map(|payload| unpacker.take(payload));
+        let words: Vec<Word> = bytes
+            .map(|Byte { rs, bits }| Word {
+                rs,
+                rw: false,
+                bits,
+                known: 0xFF,
+            })
+            .collect();
+        let is_us2066 = tables::shows_us2066(&words);
+        let set = if is_us2066 {
+            InstructionSet::Us2066
+        } else {
+            InstructionSet::St7036
+        };
         let mut traffic = Self {
             address,
             bytes: Vec::new(),
-            uses_second_table: false,
+            further: Vec::new(),
+            is_us2066,
         };
-        let mut unpacker = Unpacker::default();
-        let mut selects_second_table = false;
-        for byte in device
-            .payloads()
-            .filter_map(|payload| unpacker.take(payload))
-        {
-            if is_function_set(&byte) {
-                selects_second_table = byte.bits & 1 == 1;
-            }
-            if selects_second_table && !byte.rs && matches!(byte.bits, 0x10..=0x1F | 0x40..=0x7F) {
-                // An AiP31068 ignores the bit, so only the power, follower and contrast settings are telling.
-                traffic.uses_second_table |= byte.bits & 0xF0 == 0x50 || byte.bits & 0xF0 == 0x60;
+        for (instruction, word) in tables::read_all(set, &words) {
+            if instruction == Instruction::of(word) {
+                traffic.bytes.push(word);
             } else {
-                traffic.bytes.push(byte);
+                traffic.further.push(instruction);
             }
         }
         traffic
@@ -106,24 +116,26 @@ impl NativeTraffic {
             USUAL_ADDRESS => is_switched && !self.score().is_plausible(),
             _ => is_switched || has_long_run,
         };
-        // US2066 and SSD1311, character OLEDs: their extended function set, then a command of a table that is not modelled.
-        let codes: Vec<u8> = self.instructions().collect();
-        let is_extended = |pair: &[u8]| matches!(pair, [0x2A | 0x3A, 0x71 | 0x72 | 0x79]);
-        is_graphic && !self.opens_like_an_lcd() || codes.windows(2).any(is_extended)
+        is_graphic && !self.opens_like_an_lcd()
     }
 
     pub fn opens_like_an_lcd(&self) -> bool {
         let first = self.instructions().next();
-        matches!(first, Some(0x28 | 0x30..=0x3F)) && self.initialises()
+        self.is_us2066 || matches!(first, Some(0x28 | 0x30..=0x3F)) && self.initialises()
     }
 
     /// Sitronix's controllers show nothing until their contrast is set, so an initialisation tells the makers apart.
     /// Without one the quicker controller is taken, which accuses neither.
     pub fn native(&self) -> Native {
-        let profile = if self.address != USUAL_ADDRESS {
+        let uses = |instruction| self.further.contains(&instruction);
+        // An AiP31068 ignores the bits that select a table, so only the power and follower settings are telling.
+        let is_sitronix = uses(Instruction::PowerControl) || uses(Instruction::Follower);
+        let profile = if self.is_us2066 {
+            "us2066"
+        } else if self.address != USUAL_ADDRESS || is_sitronix && uses(Instruction::DoubleHeight) {
             "st7036"
-        } else if self.initialises() && !self.uses_second_table {
-            "aip31068"
+        } else if self.initialises() && !is_sitronix {
+            PLAIN_PROFILE
         } else {
             "st7032"
         };
@@ -132,24 +144,4 @@ impl NativeTraffic {
             profile,
         }
     }
-}
-
-/// The module to judge by. Unless one is named, a controller that is its own transport brings its own limits.
-pub fn module(transport: &Transport, default: &Module, settings: &Settings) -> Result<Module> {
-    let Some(profile) = transport.profile() else {
-        return Ok(default.clone());
-    };
-    let vdd = settings.names_vdd().then_some(default.vdd);
-    let mut module = Module::load(profile, Path::new(""), vdd)?;
-    if settings.names_module() {
-        // The limits are the user's, but a contrast setting is no CGRAM address under any of them.
-        let mut named = default.clone();
-        named.has_second_table |= module.has_second_table;
-        return Ok(named);
-    }
-    if let Some(layout) = &default.layout {
-        module.fit(layout.clone());
-    }
-    module.rom = default.rom;
-    Ok(module)
 }

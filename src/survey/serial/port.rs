@@ -24,7 +24,8 @@ impl PortTraffic {
             Activity::Drives(outputs) => Some((frame, outputs)),
             Activity::Senses { .. } => None,
         };
-        let states: Vec<(&Frame, Outputs)> = frames.iter().filter_map(driven).collect();
+        let mut states: Vec<(&Frame, Outputs)> = frames.iter().filter_map(driven).collect();
+        drive_forgotten_inputs(&mut states);
         let width = if has_second_port(chip, &states) {
             16
         } else {
@@ -98,6 +99,18 @@ impl PortTraffic {
 
     pub fn is_ever_driven(&self) -> bool {
         self.times_high.iter().any(|&times| times > 0)
+    }
+}
+
+/// A pin that is written and never made an output still shows how the driver means the display to be wired.
+fn drive_forgotten_inputs(states: &mut [(&Frame, Outputs)]) {
+    let all = states.iter().map(|(_, outputs)| outputs);
+    let (inputs, written) = all.fold((u16::MAX, 0), |(inputs, written), outputs| {
+        (inputs & outputs.inputs(), written | outputs.meant)
+    });
+    for (_, outputs) in states {
+        outputs.high |= outputs.meant & inputs;
+        outputs.undefined &= !(inputs & written);
     }
 }
 

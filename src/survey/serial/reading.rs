@@ -49,7 +49,7 @@ impl Given {
         chips.filter(|chip| self.allows(chip.traits.name))
     }
 
-    fn allows_native(&self, address: u8) -> bool {
+    pub fn allows_native(&self, address: u8) -> bool {
         // A wiring says that there is an expander.
         let is_expected = self.wiring.is_none() || self.transport.is_some();
         let is_usual = native::ADDRESSES.contains(&address);
@@ -96,20 +96,19 @@ impl Reading {
         let native = address.filter(may_be_native);
         let chips = given
             .chips(address)
-            .filter(|chip| is_forced || has_registers_for(chip, &writes));
+            .filter(|chip| is_forced || suits_writes(chip, &writes));
         let ports: Vec<_> = chips
             .map(|chip| (chip, PortTraffic::replay(chip, &device.frames)))
             .collect();
         let fits_registers = ports
             .iter()
-            .any(|(chip, port)| chip.is_register.is_some() && port.is_ever_driven());
+            .any(|(chip, port)| chip.has_registers() && port.is_ever_driven());
 
         let mut readings =
             Vec::from_iter(native.and_then(|address| Self::native(address, device, given)));
         for (chip, port) in &ports {
             // Register numbers and control bytes, between the bytes of a port, can pass for strobes.
-            let ignores_protocol =
-                chip.is_register.is_none() && (fits_registers || native.is_some());
+            let ignores_protocol = !chip.has_registers() && (fits_registers || native.is_some());
             let cost = if ignores_protocol { FITS_PROTOCOL } else { 0.0 };
             for (candidate, score) in wiring::rank(chip, port, given.wiring, cost) {
                 let is_likely =
@@ -184,10 +183,8 @@ impl Reading {
     }
 }
 
-/// Whether the writes open with registers that the chip has. A damaged one here and there does not count against that.
-fn has_registers_for(chip: &Chip, writes: &[Vec<u8>]) -> bool {
-    chip.is_register.is_none_or(|is_register| {
-        let fitting = writes.iter().filter(|bytes| is_register(bytes[0]));
-        20 * fitting.count() >= 19 * writes.len()
-    })
+/// Whether the writes are such as this chip takes. A damaged one here and there does not count against that.
+pub fn suits_writes(chip: &Chip, writes: &[Vec<u8>]) -> bool {
+    let fitting = writes.iter().filter(|bytes| chip.accepts(bytes));
+    20 * fitting.count() >= 19 * writes.len()
 }

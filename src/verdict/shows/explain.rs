@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::Search;
 use super::spelling::{Origin, Spelling, code_of, symbol};
 use super::wires::Damage;
-use crate::controller::{Counter, State, Transfer, ddram_index};
+use crate::controller::{Counter, State, Transfer};
 use crate::datasheet::{Glass, Rom};
 use crate::pins::Pins;
 use crate::rules::{Finding, Rule};
@@ -63,7 +63,7 @@ fn astray(
             }
         };
         let character = symbol(write.word.bits, glass.rom);
-        let held = ddram_index(address, state.is_two_line()).map(|index| state.ddram[index]);
+        let held = state.cell_at(address).map(|index| state.ddram[index]);
         if held.is_some_and(|held| held != Some(write.word.bits)) {
             return Some(Explanation::new(
                 format!(

@@ -6,7 +6,7 @@ use super::greeting;
 use crate::support::*;
 
 /// An initialised display that shows "Hi", and the bus ready for more.
-fn after_hi() -> I2c {
+pub fn after_hi() -> I2c {
     let mut i2c = I2c::default();
     Backpack::default()
         .send(&ready().text("Hi").trace(), &mut i2c)
@@ -15,7 +15,7 @@ fn after_hi() -> I2c {
 }
 
 /// The bytes that write "x".
-const LETTER: [u8; 6] = [0x79, 0x7D, 0x79, 0x89, 0x8D, 0x89];
+pub const LETTER: [u8; 6] = [0x79, 0x7D, 0x79, 0x89, 0x8D, 0x89];
 
 /// Turns `line` over for `width`, 2 µs after every `nth` rise of SCL from `start` on.
 fn spiked(capture: &Trace, line: usize, width: i64, start: i64, nth: usize) -> Trace {

@@ -4,9 +4,9 @@ use tracegen::{I2c, MS};
 
 use crate::support::*;
 
-const SITRONIX_INIT: [u8; 9] = [0x38, 0x39, 0x14, 0x70, 0x56, 0x6C, 0x38, 0x0C, 0x06];
+pub const SITRONIX_INIT: [u8; 9] = [0x38, 0x39, 0x14, 0x70, 0x56, 0x6C, 0x38, 0x0C, 0x06];
 
-fn instructed(address: u8, instructions: &[u8]) -> I2c {
+pub fn instructed(address: u8, instructions: &[u8]) -> I2c {
     let mut i2c = I2c::default();
     for &instruction in instructions {
         i2c.write(address, &[0x00, instruction]).now += 2 * MS;
@@ -53,16 +53,11 @@ fn the_traffic_picks_the_limits_unless_a_module_is_named() {
 }
 
 #[test]
-fn an_oled_is_refused_and_named() {
+fn a_graphic_oled_is_refused_and_named() {
     let ssd1306 = [0xAE, 0xD5, 0x80, 0xA8, 0x3F, 0x20, 0x00, 0x8D, 0x14, 0xAF];
-    let us2066 = [0x2A, 0x71, 0x28, 0x08, 0x2A, 0x79, 0xD5, 0x70, 0x78, 0x0C];
     let mut mid_run = instructed(0x3C, &[0xB0, 0x00, 0x10]);
     mid_run.write(0x3C, &[&[0x40][..], &[0x20; 128]].concat());
-    for i2c in [
-        instructed(0x3C, &ssd1306),
-        instructed(0x3C, &us2066),
-        mid_run,
-    ] {
+    for i2c in [instructed(0x3C, &ssd1306), mid_run] {
         assert_has(&refusal(i2c.trace().vcd(), ""), "as to an OLED");
     }
 }

@@ -1,16 +1,15 @@
 //! Bytes from SCL and SDA.
 
-use super::serial::{Frame, FrameSink, Link, Mark, Payload};
+mod protocol;
+
+use super::serial::{FrameSink, Link, Mark};
 use crate::pins::Pin;
 use crate::step::Step;
 use crate::time::{Instant, Period, Ticks, Time};
+use protocol::{Protocol, SCL, SDA};
 
 /// An I2C input ignores pulses shorter than this (PCF8574 datasheet, dynamic characteristics).
 pub const SPIKE: Time = Time::nanos(50);
-
-/// The two lines as bits of a byte.
-const SCL: u8 = 1;
-const SDA: u8 = 2;
 
 /// A change that does not count yet, because it may be the start of a spike.
 #[derive(Clone, Copy, Default)]
@@ -42,6 +41,7 @@ impl I2c {
         };
         Self {
             shortest: tick.map_or(Ticks(0), rounded_up),
+            protocol: Protocol::new(tick),
             ..Self::default()
         }
     }
@@ -89,87 +89,14 @@ impl Link for I2c {
     }
 
     fn break_off(&mut self, sink: &mut impl FrameSink) {
+        self.finish(None, sink);
+    }
+
+    fn finish(&mut self, end: Option<Instant>, sink: &mut impl FrameSink) {
         while self.older.lines != 0 {
             self.accept_older(sink);
         }
         self.probed = None;
-        self.protocol = Protocol::default();
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-enum Phase {
-    /// Until the next start: after a stop, or after a byte that was not acknowledged.
-    #[default]
-    Idle,
-    Address,
-    Writing(u8),
-    Reading(u8),
-}
-
-/// Follows the lines once they are free of spikes.
-#[derive(Clone, Default)]
-struct Protocol {
-    high: u8,
-    clock_edge: Option<Mark>,
-    phase: Phase,
-    bits: u8,
-    count: u8,
-    began: Instant,
-}
-
-impl Protocol {
-    #[inline]
-    fn change(&mut self, lines: u8, at: Mark, sink: &mut impl FrameSink) {
-        self.high ^= lines;
-        let scl = self.high & SCL != 0;
-        let sda = self.high & SDA != 0;
-        // SDA moving in the same sample as SCL is data. Start and stop need SCL high on both sides.
-        if lines & SCL == 0 {
-            if scl {
-                self.phase = if sda { Phase::Idle } else { Phase::Address };
-                self.count = 0;
-            }
-            return;
-        }
-        if let Some(from) = self.clock_edge.replace(at) {
-            sink.clock_level(from, at);
-        }
-        if !scl {
-            return;
-        }
-        if self.count == 8 {
-            self.count = 0;
-            self.acknowledge(!sda, at, sink);
-            return;
-        }
-        if self.count == 0 {
-            self.began = at.time;
-        }
-        self.bits = self.bits << 1 | u8::from(sda);
-        self.count += 1;
-    }
-
-    fn acknowledge(&mut self, is_acknowledged: bool, at: Mark, sink: &mut impl FrameSink) {
-        let (address, payload) = match self.phase {
-            Phase::Idle => return,
-            Phase::Address => (self.bits >> 1, Payload::Address),
-            Phase::Writing(address) => (address, Payload::Written(self.bits)),
-            Phase::Reading(address) => (address, Payload::Read(self.bits)),
-        };
-        self.phase = match self.phase {
-            _ if !is_acknowledged => Phase::Idle,
-            Phase::Address if self.bits & 1 == 1 => Phase::Reading(address),
-            Phase::Address => Phase::Writing(address),
-            phase => phase,
-        };
-        sink.frame(&Frame {
-            address: Some(address),
-            payload,
-            is_acknowledged: is_acknowledged || matches!(payload, Payload::Read(_)),
-            began: self.began,
-            time: at.time,
-            offset: at.offset,
-        });
+        self.protocol.finish(end, sink);
     }
 }

@@ -1,15 +1,12 @@
 //! `not-acknowledged`: the display's I2C chip does not answer.
 
+use super::lost_byte::LostByte;
 use crate::rules::prelude::*;
 
 #[derive(Clone)]
 pub struct NotAcknowledged {
     is_on_i2c: bool,
-    /// The first since the nibble phase was last known to be right.
-    suspect: Option<Finding>,
-    /// The nibbles have slipped since, so the driver did not send the byte again.
-    has_slipped: bool,
-    has_accused: bool,
+    lost: LostByte,
 }
 
 impl Check for NotAcknowledged {
@@ -32,74 +29,32 @@ impl Check for NotAcknowledged {
     fn new(plan: &Plan) -> Self {
         Self {
             is_on_i2c: plan.transport.value.address().is_some(),
-            suspect: None,
-            has_slipped: false,
-            has_accused: false,
+            lost: LostByte::new(Rule::NotAcknowledged, "an I2C write is not acknowledged"),
         }
     }
 
     fn obstacle(plan: &Plan) -> Option<&'static str> {
-        plan.transport
-            .value
-            .address()
-            .is_none()
-            .then_some("the display is not on I2C")
+        super::not_on_i2c(plan)
     }
 
     fn event(&mut self, event: &Event, _: &Plan, ledger: &mut Ledger) {
-        let &Event::NotAcknowledged { at, address, byte } = event else {
-            return;
-        };
-        let describe = || finding(&at, address, byte);
-        ledger.fail(Rule::NotAcknowledged, describe);
-        if ledger.trusts(0) {
-            self.suspect = Some(describe());
-            self.has_slipped = false;
+        if let &Event::NotAcknowledged { at, address, byte } = event {
+            self.lost.fail(ledger, || finding(&at, address, byte));
         }
-        ledger.distrust(0);
-        ledger.distrust(1);
     }
 
     fn mismatch(&mut self, _: &Transfer, _: &Strobe, _: &Plan, _: &mut Ledger) {
-        self.has_slipped = true;
+        self.lost.mismatch();
     }
 
     #[inline]
     fn run(&mut self, run: &Run, _: &Controller, _: &Plan, ledger: &mut Ledger) {
-        if self.suspect.is_some() {
-            self.confirm(run, ledger);
-        }
+        self.lost.run(run, ledger);
     }
 
     fn close(&self, ledger: &mut Ledger) {
         if self.is_on_i2c {
             ledger.pass_unless_failed(Rule::NotAcknowledged);
-        }
-    }
-}
-
-impl NotAcknowledged {
-    /// Text that is written before any new wake-ups is garbled.
-    #[cold]
-    fn confirm(&mut self, run: &Run, ledger: &mut Ledger) {
-        if ledger.trusts(run.first.controller) || self.has_accused {
-            self.suspect = None;
-        }
-        let is_garbled = |finding: &mut Finding| {
-            self.has_slipped
-                && run
-                    .falls
-                    .last()
-                    .is_some_and(|fall| fall.time > finding.time())
-        };
-        if let Some(mut finding) = self.suspect.take_if(is_garbled) {
-            finding.message += ", and the nibbles fall out of phase";
-            finding.spoils_from = Some(finding.time());
-            ledger.accuse(
-                Rule::NotAcknowledged,
-                finding.causing("an I2C write is not acknowledged"),
-            );
-            self.has_accused = true;
         }
     }
 }
