@@ -306,7 +306,9 @@ impl SerialTraffic {
         };
         let opening = self.opening(&transport);
         match self.lost_strobe(&transport) {
-            Some(fault) if opening.strobes() == 0 => Err(refusal::enable_is_an_input(fault)),
+            Some(fault) if opening.strobes() == 0 => {
+                Err(refusal::enable_is_an_input(fault).under_rule(Rule::ChipProtocol.id()))
+            }
             _ => Ok((settled, opening)),
         }
     }
@@ -318,6 +320,7 @@ impl SerialTraffic {
             && let Some(error) = self
                 .activity
                 .refusal()
+                .map(|error| error.under_rule(Rule::I2cBus.id()))
                 .or_else(|| refusal::undersampled(&self.log, tick, resolution))
         {
             return Err(error);

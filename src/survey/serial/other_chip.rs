@@ -81,7 +81,9 @@ impl OtherChip {
     }
 
     pub fn refusal(self) -> Error {
-        Error::new(self.message).help(self.help)
+        Error::new(self.message)
+            .help(self.help)
+            .under_rule(Rule::WrongDriver.id())
     }
 }
 

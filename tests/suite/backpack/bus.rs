@@ -132,6 +132,7 @@ fn each_fault_of_the_lines_has_its_own_words() {
         ),
     ] {
         assert_has(&refusal(faulty.vcd(), ""), words);
+        assert_has(&pipe(faulty.vcd(), "why -").expect(0).out, words);
         assert_has(
             &refusal(faulty.sampled(1_000_000, 0).sigrok_vcd(), ""),
             words,
