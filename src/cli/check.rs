@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::options;
-use super::options::{Shared, paths};
+use super::options::Shared;
+use super::paths;
 use super::progress::Meter;
 use super::verdicts::Verdicts;
 use crate::error::{Error, Result};

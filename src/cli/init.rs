@@ -6,7 +6,8 @@ use clap::Args;
 use glob::Pattern;
 use toml::Value;
 
-use super::options::{Shared, paths};
+use super::options::Shared;
+use super::paths;
 use super::project::FILE_NAME;
 use super::{options, output};
 use crate::capture::Source;

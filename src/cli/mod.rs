@@ -10,6 +10,7 @@ mod manual;
 mod options;
 mod output;
 mod parallel;
+mod paths;
 mod progress;
 mod project;
 mod render;

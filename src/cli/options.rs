@@ -1,7 +1,5 @@
 //! The options that all commands share, and how they come to apply to one capture.
 
-pub mod paths;
-
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glob::Pattern;
 
-use super::options::paths::{self, MATCHING, normalised};
+use super::paths::{self, MATCHING, normalised};
 
 use crate::capture::is_saleae_export;
 use crate::document::{Document, Entry};

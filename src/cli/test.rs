@@ -6,7 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use clap::Args;
 
 use super::accepted::{self, ByTrace, Key};
-use super::options::{Shared, paths};
+use super::options::Shared;
+use super::paths;
 use super::progress::Meter;
 use super::project::{FILE_NAME, Project, Trace};
 use super::verdicts::Verdicts;

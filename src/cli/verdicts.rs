@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 
-use super::options::paths;
+use super::paths;
 use super::progress::Meter;
 use super::{output, parallel};
 use crate::cli::render::{junit, lines, sarif};

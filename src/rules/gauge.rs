@@ -90,6 +90,16 @@ impl<const IS_MAXIMUM: bool> Gauge<IS_MAXIMUM> {
         Self::new(rule, plan.module.limit(key), plan)
     }
 
+    /// A `thin-margin` gauge. It has no limit where the advice asks no more than the rule itself, as at a low supply.
+    pub fn advised(advised: Key, required: Key, plan: &Plan) -> Self {
+        let required = plan.module.limit(required);
+        let advised = plan
+            .module
+            .limit(advised)
+            .filter(|advised| required.is_none_or(|required| advised.time > required.time));
+        Self::new(Rule::ThinMargin, advised, plan)
+    }
+
     pub fn new(rule: Rule, limit: Option<Limit>, plan: &Plan) -> Self {
         let time = limit
             .as_ref()

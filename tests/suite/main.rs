@@ -9,6 +9,7 @@ mod diff;
 mod faults;
 mod formats;
 mod gate;
+mod imports;
 mod layers;
 mod limits;
 mod manual;

@@ -1,7 +1,5 @@
 //! Finding which signal is which pin.
 
-mod imports;
-
 use fastrand::Rng;
 use tracegen::{Firmware, MS, Trace};
 

@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use super::options::{self, Layers, Shared, paths};
+use super::options::{self, Layers, Shared};
+use super::paths;
 use super::{accepted, output};
 use crate::capture::Source;
 use crate::error::{Error, Result};

@@ -29,7 +29,7 @@ impl Check for ThinMargin {
     const NEEDS_STROBES: bool = true;
 
     fn new(plan: &Plan) -> Self {
-        let high = advice(Key::AdvisedEPulseWidth, Key::EPulseWidth, plan);
+        let high = Gauge::advised(Key::AdvisedEPulseWidth, Key::EPulseWidth, plan);
         let low = Gauge::of(Rule::ThinMargin, Key::AdvisedELowTime, plan);
         Self {
             has_advice: high.limit().is_some() || low.limit().is_some(),
@@ -63,16 +63,6 @@ impl Check for ThinMargin {
         self.high.close(ledger);
         self.low.close(ledger);
     }
-}
-
-/// A `thin-margin` gauge. It has no limit where the advice asks no more than the rule itself, as at a low supply.
-pub fn advice(advised: Key, required: Key, plan: &Plan) -> Gauge {
-    let required = plan.module.limit(required);
-    let advised = plan
-        .module
-        .limit(advised)
-        .filter(|advised| required.is_none_or(|required| advised.time > required.time));
-    Gauge::new(Rule::ThinMargin, advised, plan)
 }
 
 fn low_finding(

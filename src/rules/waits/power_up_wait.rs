@@ -1,7 +1,6 @@
 //! `power-up-wait`: from power-on to the first write.
 
 use crate::rules::prelude::*;
-use crate::rules::timing::thin_margin::advice;
 use crate::transport::analog::Observation;
 
 #[derive(Clone, Copy)]
@@ -37,7 +36,7 @@ impl Check for PowerUpWait {
     fn new(plan: &Plan) -> Self {
         Self {
             required: Gauge::of(Rule::PowerUpWait, Key::PowerUpWait, plan),
-            advised: advice(Key::AdvisedPowerUpWait, Key::PowerUpWait, plan),
+            advised: Gauge::advised(Key::AdvisedPowerUpWait, Key::PowerUpWait, plan),
             power_on: plan.power_on.map(PowerOn::Given),
         }
     }
