@@ -14,13 +14,13 @@ use crate::wiring::{Candidate, Wiring};
 #[derive(Clone)]
 pub enum BusOpening {
     Parallel(Opening),
-    Serial(SerialTraffic),
+    Serial(Box<SerialTraffic>),
 }
 
 impl BusOpening {
     pub fn new(probed: Pins) -> Self {
         if SerialTraffic::suits(probed) {
-            Self::Serial(SerialTraffic::new(probed))
+            Self::Serial(Box::new(SerialTraffic::new(probed)))
         } else {
             Self::Parallel(Opening::new(probed))
         }

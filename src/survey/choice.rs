@@ -1,12 +1,14 @@
 //! Chooses the wiring: by `--map` and names where they decide, and by the traffic where they do not.
 
+use std::collections::BTreeSet;
+
 use super::candidate::{BusOpening, CandidateWiring};
 use super::unnamed::Inferred;
 use super::{Survey, serial, unnamed};
-use crate::capture::Header;
+use crate::capture::{Header, Net};
 use crate::controller::Word;
 use crate::error::{Error, Result};
-use crate::infer::weights::SURE;
+use crate::infer::weights::{CLEAR_LEAD, SURE};
 use crate::infer::{Opening, Score};
 use crate::pins::{Pin, Pins};
 use crate::plan::{Basis, Settled};
@@ -140,7 +142,7 @@ fn pick(header: &Header, candidates: &[CandidateWiring]) -> Result<usize> {
             BusOpening::Parallel(opening) => {
                 parallel.push(NamedBus::new(index, named, opening, header))
             }
-            BusOpening::Serial(traffic) => serial.push(traffic),
+            BusOpening::Serial(traffic) => serial.push(&**traffic),
         }
     }
     let left = if parallel.is_empty() {
@@ -169,6 +171,8 @@ struct NamedBus {
     /// More strobes followed than were kept.
     is_cut_short: bool,
     score: Score,
+    /// Its wires, in whatever order the pins have them.
+    wires: BTreeSet<(Net, u32)>,
     times: Vec<Instant>,
     words: [Vec<Word>; 2],
 }
@@ -184,6 +188,11 @@ impl NamedBus {
             is_live: latches().any(|latch| !latch.is_stray),
             is_cut_short: opening.is_full(),
             score: opening.score(),
+            wires: candidate
+                .wiring
+                .probes()
+                .map(|(_, probe)| probe.wire())
+                .collect(),
             times: latches().map(|latch| latch.time).collect(),
             words: [opening.words(0), opening.words(1)],
         }
@@ -242,9 +251,15 @@ fn narrow(mut field: Vec<NamedBus>) -> Vec<usize> {
     prefer(&mut field, |one, _| one.score.is_plausible());
     // Of readings of the same strobes, the one that makes most sense stands, and then the best named.
     prefer(&mut field, |one, field| {
-        !field
-            .iter()
-            .any(|other| other.times == one.times && other.score.bits - one.score.bits >= SURE)
+        !field.iter().any(|other| {
+            // Of two orders of the same wires one must be right, so a small lead in the text will do.
+            let is_other_order = other.wires == one.wires;
+            let leads = other.score.bits - one.score.bits >= SURE
+                || is_other_order
+                    && other.score.bits > one.score.bits
+                    && other.score.text.bits - one.score.text.bits >= CLEAR_LEAD;
+            other.times == one.times && leads
+        })
     });
     prefer(&mut field, |one, field| {
         !field

@@ -78,8 +78,11 @@ pub fn infer(header: &Header, backlog: &Backlog) -> Option<Inferred> {
     unclear
 }
 
-/// The lane of each pin of the best parallel wiring, its score, and whether it has no rival.
-fn parallel_wires(traffic: &Traffic, lanes: Pins) -> Option<(Vec<(Pin, Pin)>, Score, bool)> {
+/// Each pin with its lane.
+type Wires = Vec<(Pin, Pin)>;
+
+/// The best parallel wiring, its score, and whether it has no rival.
+fn parallel_wires(traffic: &Traffic, lanes: Pins) -> Option<(Wires, Score, bool)> {
     let ranking = rank_wirings(traffic, lanes);
     let &(best, score) = ranking.best().filter(|(_, score)| score.is_convincing())?;
     let mut found = best.lanes;
