@@ -8,7 +8,7 @@ use super::options::Input;
 use super::output;
 use super::output::written;
 use crate::cli::render::html;
-use crate::cli::render::html::RowCollector;
+use crate::cli::render::html::{RowCollector, SerialLines, Timeline};
 use crate::error::Result;
 use crate::why::{self, Sampler, Sees};
 
@@ -34,9 +34,22 @@ impl Report {
             let (report, sampler) = session.check_with(Sampler::new)?;
             let answer = why::answer_from(&report, sampler, &Sees::default(), None);
             let findings = html::shown_findings(&report, report.detail(true));
-            let (collector, _) =
-                session.run(|plan, controllers| RowCollector::new(plan, controllers, &findings))?;
-            Ok(html::page(&report, &answer, &findings, collector))
+            let (listeners, _) = session.run(|plan, controllers| {
+                let rows = RowCollector::new(plan, controllers, &findings);
+                (rows, Timeline::new(&report.decoded, controllers))
+            })?;
+            let mut serial_lines = SerialLines::new(&findings);
+            if report.decoded.plan.transport.value.receiver().is_some() {
+                session.for_each_probed_step(|step| serial_lines.push(step))?;
+                serial_lines.finish();
+            }
+            Ok(html::page(
+                &report,
+                &answer,
+                &findings,
+                listeners,
+                &serial_lines,
+            ))
         })?;
         output::write_to(Some(&self.output), &self.input.capture, |output| {
             written(output.write_all(page.as_bytes()))

@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use super::read_ahead::{Batches, read_ahead};
 use super::refusal::require_strobes;
-use super::sink::{Consumer, Pipeline};
-use crate::capture::{Capture, Ending, Header, Mark, Sink, Source};
+use super::sink::{Consumer, End, Pipeline, PlanBasis};
+use crate::capture::{Capture, Ending, Flow, Header, Mark, Sink, Source};
 use crate::controller::{Controller, Listener};
 use crate::datasheet::Module;
 use crate::engine::{Decoded, Engine};
@@ -14,8 +14,11 @@ use crate::plan::{Plan, Settled};
 use crate::rules::Label;
 use crate::settings::Settings;
 use crate::span::Excerpt;
+use crate::step::Step;
+use crate::survey::grid::Grid;
 use crate::survey::{Survey, Surveyed, cut_file};
 use crate::time::Resolution;
+use crate::transport::Changes;
 use crate::verdict::{self, Report};
 
 /// Enough steps that handing them to another thread is cheap, and few enough to stay in cache.
@@ -183,6 +186,12 @@ impl<C: Replayable> Session<C> {
         self.require_strobes(&decoded).map(|()| (listener, decoded))
     }
 
+    /// Visits the levels of the probes, before any transport has decoded them.
+    pub fn for_each_probed_step(&self, visit: impl FnMut(&Step)) -> Result<()> {
+        let mut visitor = StepVisitor(visit);
+        self.read_into(&mut visitor)?.ending.map(drop)
+    }
+
     /// Refuses a capture in which nothing reaches a controller.
     pub fn require_strobes(&self, decoded: &Decoded) -> Result<()> {
         require_strobes(decoded, decoded.strobes, self.capture.header())
@@ -194,18 +203,20 @@ impl<C: Replayable> Session<C> {
         Survey::of_signals(header, name, &self.settings, &self.module)
     }
 
+    fn read_into(&self, consumer: &mut dyn Consumer) -> Result<End> {
+        let pipeline = match self.surveyed.get() {
+            Some(surveyed) => Pipeline::planned(surveyed, self.batch_size, consumer),
+            None => Pipeline::surveying(self.survey(), self.batch_size, consumer),
+        };
+        pipeline.run(|pipeline| self.capture.replay(pipeline))
+    }
+
     /// One pass. Also returns the true resolution, if the traffic disproved the one that was guessed.
     fn decode<L: Listener>(
         &self,
         listener: impl FnOnce(&Plan, &[Controller; 2]) -> L,
     ) -> Result<(L, Decoded, Option<Settled<Resolution>>)> {
-        let read = |consumer: &mut dyn Consumer| {
-            let pipeline = match self.surveyed.get() {
-                Some(surveyed) => Pipeline::planned(surveyed, self.batch_size, consumer),
-                None => Pipeline::surveying(self.survey(), self.batch_size, consumer),
-            };
-            pipeline.run(|pipeline| self.capture.replay(pipeline))
-        };
+        let read = |consumer: &mut dyn Consumer| self.read_into(consumer);
         let consume = |batches: Batches| {
             let mut batch = batches.next()?;
             let Surveyed { plan, notices, .. } = self.surveyed.get()?;
@@ -225,5 +236,16 @@ impl<C: Replayable> Session<C> {
         let (listener, mut decoded) = engine.finish(end.last_time);
         decoded.notices.extend(is_cut.then(cut_file));
         Ok((listener, decoded, end.finer))
+    }
+}
+
+struct StepVisitor<F>(F);
+
+impl<F: FnMut(&Step)> Consumer for StepVisitor<F> {
+    fn begin(&mut self, _: &Surveyed, _: PlanBasis) {}
+
+    fn take(&mut self, batch: &mut Changes, _: Option<&Grid>) -> Flow {
+        batch.steps.iter().for_each(&mut self.0);
+        Flow::Continue(())
     }
 }

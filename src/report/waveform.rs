@@ -13,17 +13,19 @@ pub enum Trace {
 }
 
 impl Trace {
-    /// The traces worth drawing among `present`.
-    pub fn all(present: Pins) -> Vec<Self> {
-        let lines = (present & (Pins::ADDRESS | Pins::ENABLES | Pin::VDD.mask()))
-            .iter()
-            .map(Self::Line);
+    /// The traces worth drawing among `present`. A line in `singled_out` gets one of its own, beside the bus.
+    pub fn all(present: Pins, singled_out: Pins) -> Vec<Self> {
         let data = present & Pins::DATA;
-        if data == Pins::DATA || data == Pins::HIGH_DATA {
-            lines.chain([Self::Bus(data)]).collect()
-        } else {
-            lines.chain(data.iter().map(Self::Line)).collect()
+        let bus = (data == Pins::DATA || data == Pins::HIGH_DATA).then_some(data);
+        let mut omitted = bus.unwrap_or_default() | Pin::BACKLIGHT.mask();
+        if !singled_out.covers(data) || bus.is_none() {
+            omitted = omitted & !singled_out;
         }
+        let lines = present & !omitted;
+        let lines = (lines & !Pins::DATA)
+            .iter()
+            .chain((lines & Pins::DATA).iter());
+        lines.map(Self::Line).chain(bus.map(Self::Bus)).collect()
     }
 
     pub fn name(self, present: Pins) -> String {
@@ -72,7 +74,7 @@ pub fn text(finding: &Finding, present: Pins) -> Vec<String> {
     let changing = waveform.steps.windows(2).fold(labelled, |pins, pair| {
         pins | pair[0].levels.differing(pair[1].levels)
     });
-    let mut lines: Vec<String> = Trace::all(present)
+    let mut lines: Vec<String> = Trace::all(present, Pins::NONE)
         .into_iter()
         .filter(|trace| trace.pins().meets(changing | Pins::DATA | Pin::RS.mask()))
         .map(|trace| format!("{:6}{}", trace.name(present), drawn(trace, waveform)))

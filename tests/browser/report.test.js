@@ -60,7 +60,7 @@ function topDots(page) {
   });
 }
 
-test("a finding leads to its row, and stepping redraws the glass", () =>
+test("a finding leads to its row, and stepping redraws the screen", () =>
   onPage("bad/busy.vcd", {}, async (page) => {
     await page.focus("#rows");
     await page.keyboard.press("Home");
@@ -112,3 +112,50 @@ test("a narrow, dark window needs no sideways scrolling", () =>
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
     assert.equal(await page.evaluate(() => getComputedStyle(document.body).backgroundColor), "rgb(21, 23, 27)");
   }));
+
+test("a finding's waveform shows the line that it is about", async () => {
+  /** @param {Page} page */
+  const traces = (page) => page.locator("#finding-0 .pin").allTextContents();
+  await onPage("bad/stuck-line.vcd", {}, async (page) => {
+    assert.deepEqual(await traces(page), ["RS", "R/W", "E", "DB0", "DB7-0"]);
+  });
+  await onPage("bad/not-acknowledged.vcd", {}, async (page) => {
+    assert.deepEqual((await traces(page)).slice(-2), ["SCL", "SDA"]);
+  });
+});
+
+test("the timeline is to scale, and leads to screens and findings", () =>
+  onPage("bad/busy.vcd", {}, async (page) => {
+    const [lane, mark] = await Promise.all(
+      [".timeline .lane", ".timeline [href='#finding-0'] circle"].map((part) => page.locator(part).first().boundingBox()),
+    );
+    assert.ok(lane && mark);
+    const end = parseFloat((await page.textContent(".timeline [text-anchor=end]")) ?? "");
+    const time = parseFloat((await page.textContent(".timeline [href='#finding-0'] title"))?.split(" at ")[1] ?? "");
+    assert.ok(Math.abs((mark.x + mark.width / 2 - lane.x) / lane.width - time / end) < 0.01);
+
+    await page.click(".timeline [href='#finding-0'] circle");
+    assert.equal(await page.getAttribute(":target", "id"), "finding-0");
+    assert.deepEqual(
+      (await page.locator(".timeline [href^='#screen'] title").allTextContents()).map((text) => text.trim()).slice(-2),
+      ["Booting", "Ready"],
+    );
+    assert.equal(await page.locator("#timeline figure").count(), await page.locator(".timeline .screen").count());
+  }));
+
+for (const trace of ["bad/busy.vcd", "bad/not-acknowledged.vcd", "bad/e-edge-time.csv", "clean/NHD-0440AZ.vcd"]) {
+  test(`nothing on the page of ${trace} is clipped at 400 px`, () =>
+    onPage(trace, { viewport: { width: 400, height: 800 } }, async (page) => {
+      const clipped = await page.evaluate(() => {
+        for (const details of document.querySelectorAll("details")) details.open = true;
+        /** @param {Element} element */
+        const isClipped = (element) => {
+          const { left, right } = element.getBoundingClientRect();
+          const scrolls = getComputedStyle(element).overflowX !== "visible" && element.scrollWidth > element.clientWidth + 1;
+          return left < 0 || right > 400 || (element instanceof HTMLElement && scrolls);
+        };
+        return [...document.querySelectorAll("main *")].filter(isClipped).map((element) => element.outerHTML.slice(0, 80));
+      });
+      assert.deepEqual(clipped, []);
+    }));
+}

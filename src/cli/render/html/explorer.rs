@@ -179,7 +179,7 @@ fn data(report: &Report, transcript: &Transcript) -> String {
         let moment = Moment {
             sent: data.frame(sent),
             likely: (!likely.looks_like(sent)).then(|| data.frame(likely)),
-            waveform: diagram::draw(waveform, plan, None),
+            waveform: diagram::draw(waveform, plan.present, plan, None),
         };
         data.moments.push(moment);
     }

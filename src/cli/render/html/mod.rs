@@ -6,11 +6,15 @@ mod diagram;
 mod explorer;
 mod kept_rows;
 mod margins;
+mod serial_lines;
+mod timeline;
 
 use std::borrow::Cow;
 use std::fmt::Write as _;
 
 pub use kept_rows::RowCollector;
+pub use serial_lines::SerialLines;
+pub use timeline::Timeline;
 
 use super::picture::Picture;
 use crate::controller::Screen;
@@ -48,7 +52,8 @@ pub fn page(
     report: &Report,
     answer: &Answer,
     findings: &[&Finding],
-    collector: RowCollector,
+    (collector, timeline): (RowCollector, Timeline),
+    serial_lines: &SerialLines,
 ) -> String {
     let transcript = collector.finish();
     let mut page = format!(
@@ -63,6 +68,9 @@ pub fn page(
     );
     page += &header(report);
     page += &causes::section(answer);
+    if !report.decoded.plan.timing_only {
+        page += &timeline.section(report, findings);
+    }
 
     page += "<section>\n<h2>Findings</h2>\n";
     if findings.is_empty() {
@@ -70,7 +78,7 @@ pub fn page(
     }
     for (index, one) in findings.iter().enumerate() {
         let is_first = index == 0 || findings[index - 1].rule != one.rule;
-        page += &finding(report, one, index, is_first, &transcript);
+        page += &finding(report, one, index, is_first, &transcript, serial_lines);
     }
     page += "</section>\n";
     page += &margins::section(report);
@@ -101,9 +109,7 @@ fn header(report: &Report) -> String {
     if let Some(Screens { sent, likely }) = report.screens_for_people() {
         html += "<div class=\"screens\">\n";
         html += &figure(report, &sent, "At the end, as sent");
-        html.extend(
-            likely.map(|likely| figure(report, &likely, "As a busy controller likely shows it")),
-        );
+        html.extend(likely.map(|likely| figure(report, &likely, "As the display likely shows it")));
         html += "</div>\n";
     }
     if let Some(diagnosis) = report.diagnosis() {
@@ -145,6 +151,7 @@ fn finding(
     index: usize,
     is_first: bool,
     transcript: &kept_rows::Transcript,
+    serial_lines: &SerialLines,
 ) -> String {
     let plan = &report.decoded.plan;
     let level = finding.level;
@@ -162,16 +169,12 @@ fn finding(
         format!("{remark}{cause}").trim_start_matches(", "),
     );
     let row = transcript.row_of(finding);
-    if let Some(waveform) = finding
-        .waveform
-        .as_ref()
-        .or(row.map(|row| &transcript.rows[row].waveform))
-    {
-        let svg = diagram::draw(waveform, plan, Some(finding));
-        _ = writeln!(
-            html,
-            "<div class=\"scroll\" tabindex=\"0\" role=\"region\" aria-label=\"Timing diagram\">{svg}</div>"
-        );
+    let of_row = row.map(|row| &transcript.rows[row].waveform);
+    if let Some(waveform) = finding.waveform.as_ref().or(of_row) {
+        html += &diagram::draw(waveform, plan.present, plan, Some(finding));
+    }
+    if let Some(waveform) = serial_lines.around(finding) {
+        html += &diagram::draw(waveform, plan.wiring.value.pins(), plan, Some(finding));
     }
     let excerpts: Vec<String> = finding
         .labels
