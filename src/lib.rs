@@ -23,10 +23,10 @@
 
 // A tour. Data moves left to right, and a stage imports only from its left and from the leaves:
 //
-//     capture -> transport -> bus -> controller -> rules -> verdict -> report
+//     capture -> transport -> bus -> controller -> rules -> verdict -> why -> report
 //
 // `survey` makes a `plan` from the opening, and the `engine` runs the middle stages by it. A file, a stream and
-// the `recorder` all push into the one `pipeline`, which drives both. docs/architecture.md has more.
+// the `recorder` all push into the one `pipeline`, which drives both. `infer` makes the guesses. docs/architecture.md has more.
 
 mod datasheet;
 mod document;

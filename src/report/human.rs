@@ -5,19 +5,18 @@ use crate::rules::{Finding, Level, Rule};
 use crate::text::counted;
 use crate::verdict::{Detail, Group, Prominence, Report, Screens};
 
-pub const BEYOND_A_CAPTURE: &str = "If the display is wrong, check what a capture cannot see: the contrast (V0), the supply, the backlight, and the wires beyond the probes.";
-
 pub fn report(report: &Report, detail: Detail, theme: Theme) -> String {
     let mut text = screens(report, theme);
     text += &findings(report, &report.groups(detail), theme);
-    text += if text.is_empty() { "" } else { "\n" };
-    text += &facts(report, detail, theme);
+    if detail == Detail::Usual && report.passes() && report.diagnosis().is_none() {
+        text += &in_brief(report, theme);
+    } else {
+        text += if text.is_empty() { "" } else { "\n" };
+        text += &facts(report, detail, theme);
+    }
     if detail > Detail::Usual {
         text += "\n";
         text += &table::margins(report, theme);
-    }
-    if report.finds_nothing_wrong() {
-        text += &theme.hanging("  unseen    ", Theme::DIM, BEYOND_A_CAPTURE);
     }
     text + &verdict(report, theme)
 }
@@ -30,11 +29,22 @@ pub fn screens(report: &Report, theme: Theme) -> String {
         return screen::text(&sent);
     };
     let left = format!("as sent\n{}", screen::text(&sent));
-    let right = format!(
-        "as a busy controller likely shows it\n{}",
-        screen::text(&likely)
-    );
+    let right = format!("as the display likely shows it\n{}", screen::text(&likely));
     screen::side_by_side(&left, &right, theme.width)
+}
+
+/// What was read and what was checked, in a line each.
+fn in_brief(report: &Report, theme: Theme) -> String {
+    let mut checked = report.rule_counts();
+    if !report.decoded.plan.timing_only {
+        checked += ". If the display is wrong all the same, run `lcdtrace why`";
+    }
+    format!(
+        "{}: {}\n{}\n",
+        theme.paint(Theme::BOLD, &report.path),
+        report.facts_in_brief(),
+        theme.paint(Theme::DIM, checked)
+    )
 }
 
 fn facts(report: &Report, detail: Detail, theme: Theme) -> String {
@@ -45,26 +55,25 @@ fn facts(report: &Report, detail: Detail, theme: Theme) -> String {
     );
     let mut facts = report.facts();
     if detail == Detail::Usual {
-        facts.push(("rules", report.rule_counts()));
-        // What went unchecked matters most when nothing was found.
-        if report.finds_nothing_wrong() {
-            facts.extend(report.obstacles().map(|obstacles| ("skipped", obstacles)));
-        }
+        facts.push(("checked", report.rule_counts()));
+    } else {
+        facts.extend(report.doubts().map(|doubts| ("in doubt", doubts)));
     }
-    facts.extend(report.doubts().map(|doubts| ("in doubt", doubts)));
     for (heading, fact) in facts {
         text += &theme.hanging(&format!("  {heading:10}"), Theme::DIM, &fact);
     }
     text
 }
 
+/// It is never wrapped, so that `grep` and `tail -1` find all of it.
 fn verdict(report: &Report, theme: Theme) -> String {
     let (word, details) = report.conclusion();
-    match report.diagnosis() {
-        Some(_) => theme.hanging(&format!("{word}:"), Theme::BAD, &details),
-        None if report.passes() => theme.hanging(word, Theme::GOOD, &details),
-        None => theme.hanging(word, Theme::BAD, &details),
-    }
+    let word = match report.diagnosis() {
+        Some(_) => theme.paint(Theme::BAD, format!("{word}:")),
+        None if report.passes() => theme.paint(Theme::GOOD, word),
+        None => theme.paint(Theme::BAD, word),
+    };
+    format!("{word} {details}\n")
 }
 
 pub fn findings(report: &Report, groups: &[Group<'_>], theme: Theme) -> String {

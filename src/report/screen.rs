@@ -2,6 +2,9 @@
 
 use crate::controller::Screen;
 
+pub const DISPLAY_IS_OFF: &str =
+    "the display is off: the screen is blank, and this is what it holds\n";
+
 /// The rows in a frame, and under it whatever the characters alone do not show.
 pub fn text(screen: &Screen) -> String {
     text_with_rows(screen, &screen.text())
@@ -20,7 +23,7 @@ pub fn text_with_rows(screen: &Screen, rows: &[String]) -> String {
         .map(|(number, _)| format!("{number}"))
         .collect();
     if !screen.is_on() {
-        text += "the display is off: the glass is blank, and this is what it holds\n";
+        text += DISPLAY_IS_OFF;
     } else if !dark.is_empty() {
         text += &format!("the display is off in rows {}\n", dark.join(" and "));
     }

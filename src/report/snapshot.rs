@@ -20,6 +20,9 @@ pub const SIGNATURE: &str = "lcdtrace snapshot ";
 pub const VERSION: &str = "1";
 const SCREEN: &str = "\n[screen]\n";
 const SCREENS: &str = "\n\n[screens]\n";
+/// Stored snapshots have these words, and must keep matching.
+const STORED_DISPLAY_IS_OFF: &str =
+    "the display is off: the glass is blank, and this is what it holds\n";
 
 /// The listener that collects a snapshot.
 pub struct Collector {
@@ -72,7 +75,8 @@ impl Collector {
             }
             None if self.kind == SnapshotKind::None => None,
             None => {
-                let screen = screen::text(&decoded.final_screen());
+                let screen = screen::text(&decoded.final_screen())
+                    .replace(screen::DISPLAY_IS_OFF, STORED_DISPLAY_IS_OFF);
                 Some(format!("\n\n[transcript]\n{transcript}{SCREEN}{screen}"))
             }
         };

@@ -4,7 +4,7 @@ use super::describe;
 use crate::pins::Pins;
 use crate::rules::{Bound, Finding, Level, Rule, Tally};
 use crate::text::counted;
-use crate::time::{Period, Time};
+use crate::time::{Origin, Period, Resolution, Time};
 use crate::verdict::Report;
 
 /// The reason given for a rule that could run, but met no traffic of its kind.
@@ -22,13 +22,32 @@ impl Report {
                 .map(|chip| format!("; {chip}")),
         );
         let mut facts = vec![("module", self.module_fact())];
-        facts.extend(self.suggested_size().map(|size| ("glass", format!("drawn as {size}, which the addresses and the text suggest; give yours with --size"))));
+        facts.extend(self.suggested_size().map(|size| ("screen", format!("drawn as {size}, which the addresses and the text suggest; give yours with --size"))));
         facts.extend([
             ("pins", pins),
             ("resolution", plan.resolution.value.to_string()),
             ("traffic", self.traffic_fact()),
         ]);
         facts
+    }
+
+    /// What was read, and what it was judged by, for one line.
+    pub fn facts_in_brief(&self) -> String {
+        let plan = &self.decoded.plan;
+        let Resolution { period, origin, .. } = plan.resolution.value;
+        let rate = period.filter(|_| origin != Origin::Table);
+        let mut text = self.format.clone();
+        text.extend(rate.map(|rate| format!(" at {rate}")));
+        text += &format!(", {}", self.traffic_fact());
+        if plan.transport.value.description().is_some() {
+            text += &format!(", through {}", plan.transport.value.traits().name);
+        }
+        text += &format!("; judged as {}", self.module_fact());
+        text.extend(
+            self.suggested_size()
+                .map(|size| format!(", drawn as {size} (set --size)")),
+        );
+        text
     }
 
     fn module_fact(&self) -> String {
@@ -72,12 +91,19 @@ impl Report {
         let count = |holds: fn(&Tally) -> bool| self.tallies().filter(|tally| holds(tally)).count();
         let passed = count(|tally| tally.skipped.is_none() && tally.failed + tally.unresolved == 0);
         let skipped = count(|tally| tally.skipped.is_some());
-        let mut text = format!("{passed} passed, {skipped} skipped (--verbose has the margins)");
-        let unresolved: Vec<&str> = self.unresolved().map(|tally| tally.rule.id()).collect();
+        let mut text = format!(
+            "{} passed, {skipped} skipped",
+            counted(passed as u64, "rule")
+        );
+        let name = |tally: &Tally| match tally.doubt {
+            Some(doubt) => format!("{} ({doubt})", tally.rule.id()),
+            None => tally.rule.id().to_owned(),
+        };
+        let unresolved: Vec<String> = self.unresolved().map(name).collect();
         if !unresolved.is_empty() {
-            text += &format!("; unresolved: {}", unresolved.join(", "));
+            text += &format!(", unresolved: {}", unresolved.join(", "));
         }
-        text
+        text + "; --verbose has the reasons and the margins"
     }
 
     /// The rules that get a row in the table: those that measure, and those that found something.
@@ -127,17 +153,6 @@ impl Report {
         lines.reduce(|all, line| all + "\n" + &line)
     }
 
-    /// A line for each thing that kept rules from running.
-    pub fn obstacles(&self) -> Option<String> {
-        let blocked = self
-            .skipped_rules()
-            .into_iter()
-            .filter(|&(_, reason)| reason != IDLE);
-        blocked
-            .map(|(rules, reason)| format!("{rules}: {reason}"))
-            .reduce(|all, line| all + "\n" + &line)
-    }
-
     pub fn oscillator_line(&self) -> Option<String> {
         let Some(slowest) = &self.judgement.oscillator else {
             return (self.judgement.tally(Rule::Busy).passed > 0)
@@ -166,7 +181,11 @@ impl Report {
     pub fn conclusion(&self) -> (&'static str, String) {
         let details = self.verdict_details();
         let Some(cause) = self.diagnosis().and_then(|finding| finding.cause.as_ref()) else {
-            return (if self.passes() { "PASS" } else { "FAIL" }, details);
+            let word = if self.passes() { "PASS" } else { "FAIL" };
+            return match self.noticed().join("; ") {
+                noticed if noticed.is_empty() => (word, details),
+                noticed => (word, format!("{details}; noticed: {noticed}")),
+            };
         };
         let verdict = match self.unresolved_measurements() {
             _ if !self.passes() => format!("FAIL {details}"),

@@ -98,14 +98,9 @@ impl Checker {
         }
     }
 
-    /// Like [`Self::finish_at`], for a capture that ends with its last change.
-    pub fn finish(self) -> Judgement {
-        let end = self.plan.tick.at(self.ledger.latest());
-        self.finish_at(end)
-    }
-
+    /// Like [`Self::finish`], for a capture that ends with its last change.
     /// `end` is the capture's last time. The silence before it shows that the firmware left the screen as it is.
-    pub fn finish_at(mut self, end: Time) -> Judgement {
+    pub fn finish(mut self, end: Time) -> Judgement {
         let [first, second] = &*self.checks;
         let scopes = [
             (first, Scope::Bus),

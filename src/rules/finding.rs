@@ -133,6 +133,10 @@ pub struct Finding {
     /// Set only where the capture shows that the screen differs from what was meant: the cause in a few words, such as
     /// "DB0 is stuck high". The diagnosis is one of these findings.
     pub cause: Option<String>,
+    /// For what may be why the display is wrong, but is not proved to be: a few words for the verdict's line.
+    pub noticed: Option<&'static str>,
+    /// Every such bus shows this, so people see it only with `--verbose`.
+    pub is_normal: bool,
     /// For a broken limit that displays usually put up with: that they do, and what the risk is.
     pub tolerance: Option<&'static str>,
     /// The firmware may still put this right until then, so a capture that ends sooner does not prove it.
@@ -162,6 +166,8 @@ impl Finding {
             path: None,
             pins: Pins::NONE,
             cause: None,
+            noticed: None,
+            is_normal: false,
             tolerance: None,
             proved_at: None,
         }
@@ -219,6 +225,13 @@ impl Finding {
     pub fn unless_ended_before(self, time: Time) -> Self {
         Self {
             proved_at: Some(time),
+            ..self
+        }
+    }
+
+    pub fn noticing(self, words: &'static str) -> Self {
+        Self {
+            noticed: Some(words),
             ..self
         }
     }

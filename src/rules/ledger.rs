@@ -314,11 +314,6 @@ impl Ledger {
             || self.first_levels.is_some_and(is_floating)
     }
 
-    /// The time of the last step so far.
-    pub fn latest(&self) -> Instant {
-        self.history.last().map_or(Instant(0), |step| step.time)
-    }
-
     /// Turns each finding that needs a longer capture than one that ends at `end` into an unresolved case.
     fn withdraw_unproved(&mut self, end: Time) {
         let is_unproved = |finding: &mut Finding| finding.proved_at.is_some_and(|time| time > end);

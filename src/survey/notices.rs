@@ -64,16 +64,26 @@ fn only_reads(opening: &Opening, plan: &Plan) -> Option<Finding> {
 
 fn enables(plan: &Plan) -> Option<Finding> {
     match (plan.glass.layout.controllers(), plan.present.has(Pin::E2)) {
-        (2, false) if plan.transport.value.traits().port_write.is_some() => Some(Finding {
- help: "drive the second enable too: a 40x4 behind a backpack has it on the bit that is otherwise R/W, and needs a driver that knows of both halves".to_owned(),
- ..Finding::general(Rule::OneEnable, "the module has two controllers, and the second is never strobed: rows 3 and 4 stay blank") }),
- (2, false) => Some(Finding::general(
-            Rule::OneEnable,
-            "the module has two controllers, and E2 is not captured: only the upper half is checked",
-        )),
+        (2, false) if plan.transport.value.traits().port_write.is_some() => {
+            let message = "the module has two controllers, and the second is never strobed: rows 3 and 4 stay blank";
+            let help = "drive the second enable too: a 40x4 behind a backpack has it on the bit that is otherwise \
+                R/W, and needs a driver that knows of both halves";
+            let finding = Finding {
+                help: help.to_owned(),
+                ..Finding::general(Rule::OneEnable, message)
+            };
+            Some(finding.noticing("E2 never moves, so rows 3 and 4 stay blank"))
+        }
+        (2, false) => {
+            let message = "the module has two controllers, and E2 is not captured: only the upper half is checked";
+            Some(
+                Finding::general(Rule::OneEnable, message)
+                    .noticing("E2 is not captured, so rows 3 and 4 are unchecked"),
+            )
+        }
         (1, true) => Some(Finding::general(
             Rule::TwoEnables,
-            "the module has one controller: traffic on E2 is checked, but not shown on the glass",
+            "the module has one controller: traffic on E2 is checked, but not shown on the screen",
         )),
         _ => None,
     }

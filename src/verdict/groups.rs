@@ -64,7 +64,12 @@ impl Report {
 
     /// The findings that are not accepted, by rule, in the order to show them.
     pub fn groups(&self, detail: Detail) -> Vec<Group<'_>> {
-        self.groups_of(detail, |finding| !self.is_accepted(finding))
+        let is_hidden = |finding: &Finding| {
+            detail == Detail::Usual && finding.is_normal && finding.level < Level::Warning
+        };
+        self.groups_of(detail, |finding| {
+            !self.is_accepted(finding) && !is_hidden(finding)
+        })
     }
 
     pub(super) fn groups_of(
@@ -108,7 +113,6 @@ impl Report {
         match finding.level {
             _ if self.is_diagnosis(finding) => Prominence::Cause,
             _ if detail > Detail::Usual => Prominence::Full,
-
             Level::Note | Level::Allow => Prominence::Line,
             _ if is_error && !self.has_diagnosis => Prominence::Full,
             _ if !is_error && finding.rule == Rule::SlowOscillator => Prominence::Aside,
@@ -165,17 +169,11 @@ impl Report {
         shown
     }
 
-    /// Whether to say what a capture cannot see: all was decoded, and nothing in it accounts for a wrong display.
-    pub fn finds_nothing_wrong(&self) -> bool {
-        let is_suspect = |finding: &Finding| {
-            let is_tolerated = finding.tolerance.is_some() || finding.rule == Rule::SlowOscillator;
-            finding.level >= Level::Warning && !is_tolerated
-        };
-        let is_listed = |rule| self.findings().iter().any(|finding| finding.rule == rule);
-        !self.decoded.plan.timing_only
-            && !self.has_diagnosis
-            && !self.findings().iter().any(is_suspect)
-            && self.failing_rules().all(is_listed)
+    /// What may account for a wrong display without being proved to, each in a few words.
+    pub fn noticed(&self) -> Vec<&str> {
+        let groups = self.groups(Detail::Usual);
+        let shown = groups.iter().filter(|group| group.folded_under.is_none());
+        shown.filter_map(|group| group.first().noticed).collect()
     }
 }
 

@@ -73,7 +73,7 @@ impl Report {
     ) -> Self {
         let (checker, (shows, addresses)) = listeners;
         let mut policy = Policy::of(settings);
-        let mut judgement = checker.finish();
+        let mut judgement = checker.finish(decoded.extent.1);
         let texts = shows.finish(&mut judgement);
         let notices = merge_notices(&mut judgement, &decoded.notices, &policy);
 

@@ -95,7 +95,7 @@ fn unseen(plan: &Plan, sees: &Sees) -> Vec<Cause> {
             "joint",
             "a joint or a wire is bad between the probes and the display",
             "with the power off, test each line from the board to the module's pad, and its neighbours for a short. \
-             With --sees and the text of a wrong row, this command can name the line",
+             With --sees and the text of a wrong row, `lcdtrace why` can name the line",
         ),
         cause(
             true,

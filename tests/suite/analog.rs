@@ -201,7 +201,7 @@ fn the_supply_is_judged_against_each_modules_range() {
 #[test]
 fn a_digital_capture_skips_the_analog_rules_in_one_line() {
     assert_has(
-        &run("check traces/hello.vcd").out,
+        &run("check traces/hello.vcd --verbose").out,
         "e-edge-time, logic-level, supply-voltage: the capture is digital\n",
     );
 }

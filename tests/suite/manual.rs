@@ -31,15 +31,12 @@ fn the_output_shown_is_real() {
         .collect();
     assert!(examples.len() >= 2);
     for example in examples {
-        let (arguments, shown) = example
-            .strip_prefix("$ lcdtrace ")
-            .unwrap()
-            .split_once("\n…\n")
-            .unwrap();
+        let command = example.strip_prefix("$ lcdtrace ").unwrap();
+        let (arguments, shown) = command.split_once('\n').unwrap();
         let output = run(arguments).out;
-        shown
-            .split("\n…\n")
-            .for_each(|part| assert_has(&output, part));
+        for part in shown.split('…') {
+            assert_has(&output, part.trim_matches('\n'));
+        }
     }
 }
 

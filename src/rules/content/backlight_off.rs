@@ -76,7 +76,9 @@ impl Check for BacklightOff {
             return;
         };
         let finding = |message: &str, help: &str| {
-            Finding::about(&text, "the first text", message, help).on(Pin::BACKLIGHT.mask())
+            Finding::about(&text, "the first text", message, help)
+                .on(Pin::BACKLIGHT.mask())
+                .noticing("the backlight is off")
         };
         let never_on = || {
             finding(

@@ -121,7 +121,8 @@ fn finding(mistake: Mistake, write: &Transfer) -> Finding {
         let message = "text runs on past column 8, but most 16x1 modules are an 8x2, and continue at address 0x40";
         let help = "if the right half stays blank, drive the display as an 8x2: begin(8, 2), and the second eight \
                     characters at setCursor(0, 1)";
-        return Finding::about(write, "the ninth column", message, help);
+        return Finding::about(write, "the ninth column", message, help)
+            .noticing("text runs past column 8, where most 16x1 modules stop");
     };
     let message = format!(
         "rows 3 and 4 are addressed at 0x{wrong:02X} and 0x{:02X}, as on a {wrong}x4, so their text is 4 columns out; \
@@ -131,4 +132,5 @@ fn finding(mistake: Mistake, write: &Transfer) -> Finding {
     );
     let help = "unless the text is meant to start there, correct the row offsets in the driver";
     Finding::about(write, "the row starts here", message, help)
+        .noticing("rows 3 and 4 are addressed as on a display of another width")
 }

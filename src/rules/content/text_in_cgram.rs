@@ -2,6 +2,7 @@
 
 use super::is_glyph_defined;
 use crate::controller::legibility::text_in_cgram;
+use crate::controller::script::TIME_TO_SEE;
 use crate::rules::prelude::*;
 
 /// The writes since the last Set CGRAM address.
@@ -92,7 +93,9 @@ impl Check for TextInCgram {
         self.definition = None;
     }
 
-    fn end(&mut self, _: &[Controller; 2], _: &Plan, ledger: &mut Ledger) {
+    fn end(&mut self, _: &[Controller; 2], plan: &Plan, ledger: &mut Ledger) {
+        // If the capture stops here, the codes may be the first rows of the next glyph.
+        let may_go_on = self.trailing_codes.is_none();
         self.end_definition(ledger);
         if let Some(TrailingCodes { start, first, .. }) =
             self.trailing_codes.filter(|_| !self.may_show_glyphs)
@@ -101,7 +104,11 @@ impl Check for TextInCgram {
                 "the code of glyph {} follows a whole glyph into CGRAM, and never reaches the screen",
                 first.word.bits & 7
             );
-            self.report(finding(&start, &first, message), ledger);
+            let finding = Finding {
+                proved_at: may_go_on.then(|| plan.tick.at(first.last.time) + TIME_TO_SEE),
+                ..finding(&start, &first, message)
+            };
+            self.report(finding, ledger);
         }
     }
 }

@@ -37,9 +37,14 @@ impl Check for StrayStrobe {
             let message =
                 format!("{enable} is high from the start; its fall is decoded, but not judged");
             let help = "nothing to do if an initialisation follows";
-            Finding::new(strobe.controller, message, help)
-                .label(&strobe.fall, format!("{enable} falls"))
-                .in_strobe(&strobe.fall)
+            // An expander's pins are high or open until the first write to it.
+            let is_normal = plan.transport.value.traits().port_write.is_some();
+            Finding {
+                is_normal,
+                ..Finding::new(strobe.controller, message, help)
+            }
+            .label(&strobe.fall, format!("{enable} falls"))
+            .in_strobe(&strobe.fall)
         });
     }
 }

@@ -105,6 +105,16 @@ fn drawing_before_display_on_and_before_the_glyph() {
 }
 
 #[test]
+fn all_glyphs_in_one_run() {
+    let mut program = Program::booted();
+    program
+        .then(|lcd| lcd.command(0x40).data(&HEART).data(&HEART[..1]))
+        .then(|lcd| lcd.data(&HEART[1..]))
+        .then(|lcd| lcd.command(0x80).data(&[0, 1]))
+        .assert_never_accused();
+}
+
+#[test]
 fn writing_beyond_the_screen_and_shifting_later() {
     let mut program = Program::booted();
     program

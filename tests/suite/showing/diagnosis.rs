@@ -77,7 +77,7 @@ fn a_diagnosis_comes_first_and_never_ends_in_a_bare_pass() {
         .expect(0)
         .out;
     assert!(
-        allowed.ends_with("PASS no errors\n") && allowed.contains("contrast"),
+        allowed.ends_with("PASS no errors\n") && allowed.contains("`lcdtrace why`"),
         "{allowed}"
     );
 }
@@ -118,7 +118,7 @@ fn slow_oscillator_takes_one_line_and_verbose_has_the_tables() {
     let usual = run("check traces/bad/slow-oscillator.vcd").expect(0).out;
     assert_has(
         &usual,
-        "┘\nwarning[slow-oscillator] for a slow module, wait 2.2 ms after Clear display, or poll BF\n\n",
+        "┘\nwarning[slow-oscillator] for a slow module, wait 2.2 ms after Clear display, or poll BF\ntraces/",
     );
     assert!(!usual.contains("e-cycle-time"), "{usual}");
     let verbose = run("check traces/bad/slow-oscillator.vcd --verbose")
@@ -217,6 +217,41 @@ fn what_no_sample_rate_would_settle_is_said_with_its_reason() {
         .unwrap();
     assert_has(
         &run("check traces/bad/false-ready.vcd").out,
-        &format!("in doubt   busy: {doubt}"),
+        &format!("unresolved: busy ({doubt})"),
     );
+}
+
+#[test]
+fn a_clean_pass_is_the_screen_and_three_lines() {
+    for trace in ["hello.vcd", "backpack.vcd"] {
+        let output = run(&format!("check traces/{trace}")).expect(0).out;
+        let (_, after_screen) = output.split_once("┘\n").unwrap();
+        assert_eq!(after_screen.lines().count(), 3, "{output}");
+    }
+    for options in ["--verbose", "--warn stray-strobe", "--format short"] {
+        let output = run(&format!("check traces/backpack.vcd {options}")).out;
+        assert_has(&output, "E is high from the start");
+    }
+}
+
+#[test]
+fn the_last_line_has_the_whole_verdict_and_what_was_noticed() {
+    for (arguments, verdict) in [
+        (
+            "bad/geometry.vcd",
+            "PASS no errors; noticed: rows 3 and 4 are addressed as on a display of another width",
+        ),
+        (
+            "bad/backlight-off.vcd",
+            "PASS no errors, 1 warning; noticed: the backlight is off",
+        ),
+        (
+            "backpack.vcd --module NHD-0440AZ",
+            "noticed: E2 never moves, so rows 3 and 4 stay blank",
+        ),
+        ("bad/busy.vcd", "DISPLAY WRONG: "),
+    ] {
+        let output = run(&format!("check traces/{arguments}")).out;
+        assert_has(output.lines().last().unwrap(), verdict);
+    }
 }
