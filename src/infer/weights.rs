@@ -84,6 +84,8 @@ pub const OPENS_WITH_FUNCTION_SET: f32 = 6.0;
 pub const RARER_BOARD: f32 = 2.0;
 /// For a backpack's wiring that no board on sale has. There are some hundreds, and few displays have one.
 pub const OWN_WIRING: f32 = 14.0;
+/// For each other bit of its port that keeps changing. Few displays share a port with something so busy.
+pub const BUSY_SPARE_BIT: f32 = 8.0;
 /// For writes that follow a chip's own protocol of registers or control bytes, which other devices' seldom do.
 pub const FITS_PROTOCOL: f32 = 10.0;
 /// For each pin that is put on an unnamed channel: there are four to eight channels to choose from.

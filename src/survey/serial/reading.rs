@@ -116,7 +116,9 @@ impl Reading {
                 let support = match is_likely {
                     _ if score.is_convincing() => Support::Sense,
                     true if score.is_plausible() => Support::Sense,
-                    true if score.bits >= 0.0 => Support::Shape,
+                    true if score.bits >= 0.0 || wiring::opens_well(&candidate.wiring, port) => {
+                        Support::Shape
+                    }
                     _ if candidate.is_expected && (is_forced || given.wiring.is_some()) => {
                         Support::Told
                     }

@@ -5,7 +5,7 @@
 
 use super::port::PortTraffic;
 use crate::infer::faults::{Suspects, rank_faults};
-use crate::infer::weights::{OWN_WIRING, RARER_BOARD};
+use crate::infer::weights::{BUSY_SPARE_BIT, OWN_WIRING, RARER_BOARD};
 use crate::infer::{Fault, Hypothesis, Lanes, Latch, Ranking, search};
 use crate::pins::{Pin, Pins};
 use crate::transport::chip::Chip;
@@ -13,6 +13,8 @@ use crate::transport::port::PortWiring;
 
 /// Fewer strobes than the wake-ups take cannot vouch for an enable that no board has.
 const FEWEST_STROBES: usize = 4;
+/// Four lone nibbles, and five instructions.
+const STROBES_OF_AN_INITIALISATION: usize = 14;
 
 /// A wiring, and whether it is a board's or was given.
 #[derive(Clone, Copy)]
@@ -48,6 +50,14 @@ pub fn is_strobed(wiring: &PortWiring, port: &PortTraffic) -> bool {
     enables.any(|bit| {
         port.may_be_enable(bit) && port.holds(bit, lines) && port.varying(bit, data) != 0
     })
+}
+
+/// Whether the first strobes are clearly a display's, whatever nonsense a fault makes of the rest.
+pub fn opens_well(wiring: &PortWiring, port: &PortTraffic) -> bool {
+    let opening = port.traffic.shortened(STROBES_OF_AN_INITIALISATION);
+    search::rank(&opening, Hypothesis::working(lanes(wiring)))
+        .best_score()
+        .is_convincing()
 }
 
 /// Ranks the wiring that is `given`, or else the boards of `chip` and every other wiring that may be there.
@@ -101,16 +111,21 @@ pub fn rank(
         .iter()
         .map(|&(wiring, cost)| working(wiring, cost, true))
         .collect();
-    let others = if given.is_none() {
+    let mut others = if given.is_none() {
         other_wirings(port)
     } else {
         Vec::new()
     };
+    others.retain(|other| {
+        !expected
+            .iter()
+            .any(|(board, _)| ignores_rs(other, board, port))
+    });
     let best_expected = ranking.best_score();
     ranking.extend(
         others
             .into_iter()
-            .map(|wiring| working(wiring, cost + OWN_WIRING, false)),
+            .map(|wiring| working(wiring, cost + own_cost(&wiring, port), false)),
     );
     if best_expected.is_convincing() && ranking.best().is_some_and(|(best, _)| best.is_expected) {
         return ranking;
@@ -148,6 +163,29 @@ pub fn rank(
         }
     }
     ranking
+}
+
+/// A wiring that no board has costs more for each busy bit that it leaves unexplained, as it does a counter's.
+fn own_cost(wiring: &PortWiring, port: &PortTraffic) -> f32 {
+    let strobed = wiring.bits_of(Pins::DATA | Pins::ENABLES).to_le_bytes();
+    // A port that carries nothing of the display's may serve anything.
+    let is_busy =
+        |&bit: &u8| strobed[usize::from(bit / 8)] != 0 && port.falls(bit) >= FEWEST_STROBES;
+    let busy = spare_bits(wiring, port).into_iter().filter(is_busy);
+    OWN_WIRING + BUSY_SPARE_BIT * busy.count() as f32
+}
+
+/// Whether `other` puts RS on a bit that stands still, though the RS of a board with the same enable moves. Nibbles
+/// that are out of step never disagree under such a wiring, so it would hide that fault.
+fn ignores_rs(other: &PortWiring, board: &PortWiring, port: &PortTraffic) -> bool {
+    let Some(enable) = board
+        .bit(Pin::E1)
+        .filter(|&bit| other.bit(Pin::E1) == Some(bit))
+    else {
+        return false;
+    };
+    let moves = |wiring: &PortWiring| port.varying(enable, wiring.bits_of(Pin::RS.mask())) != 0;
+    moves(board) && !moves(other) && board.bits_of(Pins::DATA) == other.bits_of(Pins::DATA)
 }
 
 /// Every wiring that keeps DB4-7 adjacent, in either order, and whose E could be one.

@@ -93,6 +93,16 @@ fn two_displays_of_different_kinds_are_listed() {
 }
 
 #[test]
+fn a_counter_on_two_ports_is_refused() {
+    let mut i2c = I2c::default();
+    i2c.write(0x20, &[0x00, 0x00, 0x00]);
+    for value in 0..=92u8 {
+        i2c.write(0x20, &[0x14, value, !value]);
+    }
+    assert_has(&refusal(i2c.trace().vcd(), ""), "nothing on this I2C bus");
+}
+
+#[test]
 fn other_uses_of_an_expander_are_refused() {
     let counter: Vec<u8> = (0..=255).collect();
     let running_light = [1, 2, 4, 8, 16, 32, 64, 128].repeat(10);

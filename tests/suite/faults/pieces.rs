@@ -175,3 +175,19 @@ fn blinking_by_display_off() {
     }
     program.assert_never_accused();
 }
+
+#[test]
+fn a_backpack_is_still_found_when_two_writers_spoil_all_of_the_text() {
+    let mut lcd = ready();
+    for _ in 0..5 {
+        lcd.nibble(8)
+            .text("Working")
+            .nibble(0xC)
+            .strobe(true, false, 0x70);
+        lcd.command(0xC0)
+            .strobe(true, false, 0x50)
+            .text("Uptime 12");
+    }
+    let judged = judge(tracegen::Backpack::default().trace(&lcd.trace()).vcd(), "");
+    judged.assert_diagnosis("nibble-mismatch", &["thread"]);
+}
