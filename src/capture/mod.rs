@@ -17,6 +17,7 @@ mod saleae;
 mod samples;
 mod sigrok_cli;
 mod source;
+mod step_writer;
 mod stream;
 #[cfg(test)]
 mod tests;
@@ -31,6 +32,7 @@ pub use header::{Clock, Header, Kind, Net, Sampling, Signal};
 pub use raw::RawInput;
 pub use saleae::is_saleae_export;
 pub use source::{Progress, Source};
+pub use step_writer::StepWriter;
 
 use crate::error::{Error, Result};
 use crate::pins::Level;
@@ -63,6 +65,9 @@ pub trait Sink {
     fn pause(&mut self) -> Flow {
         Flow::Continue(())
     }
+    /// Calls `write` if the reader may now make steps itself. A reader asks just after [`Self::time`]. The result must
+    /// be the same as if it had reported each value.
+    fn lend_steps(&mut self, _write: &mut dyn FnMut(&mut StepWriter)) {}
 }
 
 /// Lets a sink of unknown size be passed on as a `dyn Sink`. Every method must be here, also those with a default.
@@ -97,6 +102,10 @@ impl<S: Sink + ?Sized> Sink for &mut S {
 
     fn pause(&mut self) -> Flow {
         S::pause(self)
+    }
+
+    fn lend_steps(&mut self, write: &mut dyn FnMut(&mut StepWriter)) {
+        S::lend_steps(self, write);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The readers written here, against independent parsers and against themselves at other buffer sizes.
 
 mod events;
+mod steps;
 
 use std::ops::ControlFlow::Continue;
 

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::open_step::OpenStep;
-use crate::capture::{Ending, Flow, Net, Sink};
+use crate::capture::{Ending, Flow, Net, Sink, StepWriter};
 use crate::error::{Error, Result};
 use crate::pins::{Level, Pin};
 use crate::plan::Settled;
@@ -270,7 +270,7 @@ impl Sink for Pipeline<'_> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn bit(&mut self, net: Net, level: Level) {
         if self.survey.is_some() {
             self.survey_bit(net, level)
@@ -289,6 +289,12 @@ impl Sink for Pipeline<'_> {
 
     fn gap(&mut self) {
         self.destination().gap();
+    }
+
+    fn lend_steps(&mut self, write: &mut dyn FnMut(&mut StepWriter)) {
+        if self.survey.is_none() {
+            self.sampler.lend(self.batch_size.saturating_add(1), write);
+        }
     }
 
     fn pause(&mut self) -> Flow {

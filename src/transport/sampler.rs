@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::Continue;
 
 use super::{Changes, Event, Loss, Voltage};
-use crate::capture::{Flow, Net, Sink};
+use crate::capture::{Flow, Net, Sink, StepWriter};
 use crate::pins::{Level, Levels, Pin, Pins};
 use crate::step::{Edge, Ramp, Step};
 use crate::time::Instant;
@@ -71,6 +71,28 @@ impl Sampler {
     pub fn finish(&mut self) -> Option<Instant> {
         self.close_timestamp();
         (self.time != BEFORE_START).then_some(self.time)
+    }
+
+    /// As [`Sink::lend_steps`], until there are `most_steps`.
+    pub fn lend(&mut self, most_steps: usize, write: &mut dyn FnMut(&mut StepWriter)) {
+        let has_values = self.levels != self.emitted || self.needs_step || self.enable_changes != 0;
+        if has_values || self.keeps_voltages || !self.levels.undefined().is_empty() {
+            return;
+        }
+        let mut writer = StepWriter {
+            wiring: &self.scalar_pins,
+            steps: std::mem::take(&mut self.changes.steps),
+            most_steps,
+            time: self.time,
+            offset: self.offset,
+            high: self.levels.high(),
+        };
+        write(&mut writer);
+        self.changes.steps = writer.steps;
+        self.time = writer.time;
+        self.offset = writer.offset;
+        self.levels = Levels::new(writer.high, Pins::NONE);
+        self.emitted = self.levels;
     }
 
     /// Adds a step, if anything changed under the present timestamp.

@@ -11,6 +11,7 @@ mod heading;
 mod history;
 mod i2c;
 mod label;
+mod pin_tables;
 mod plain;
 mod preamble;
 mod preview;

@@ -6,22 +6,22 @@
 //! The tail of a row is all that follows its time.
 
 use std::ops::ControlFlow::{Break, Continue};
+use std::ops::Range;
 
 use super::column::Content;
 use super::history::{History, LastLevel};
+use super::pin_tables::{LOWEST_BITS, PinTables};
 use super::timing::{PICOSECONDS, Timing};
 use super::{Table, cell};
 use crate::capture::digits::{KnownPrefix, POWERS_OF_TEN, set_bits};
+use crate::capture::step_writer::RETRY_BYTES;
 use crate::capture::window::{PADDING, Window};
-use crate::capture::{Flow, Net, Sink, digits};
-use crate::pins::Level;
+use crate::capture::{Flow, Net, Sink, StepWriter, digits};
+use crate::pins::{Level, Pins};
 use crate::time::Instant;
 
 /// The longest tail, in words of eight bytes. With 64 bytes at most, one bit of each fits in one `u64`.
 const WORDS: usize = 8;
-
-/// `0` and `1` differ in the lowest bit of their byte.
-const LOWEST_BITS: u64 = 0x0101_0101_0101_0101;
 
 /// The most digits that [`digits::value`] reads.
 const MOST_DIGITS: usize = 16;
@@ -173,12 +173,29 @@ pub struct Template {
     /// Which bits of [`levels`] the sink wants, and the net of each bit.
     wanted: u64,
     nets: [Net; 64],
+    /// Made when the sink first lends its steps.
+    pin_tables: Option<PinTables>,
 }
 
 /// Folds the lowest bits of a tail's bytes into one word: byte `b` of word `w` gives bit `8 * b + w`.
-#[inline(always)]
+#[inline]
 fn levels<const COUNT: usize>(tail: &[u64]) -> u64 {
     (0..COUNT).fold(0, |all, word| all | (tail[word] & LOWEST_BITS) << word)
+}
+
+/// The words of the tail of a row whose time has this length.
+#[inline]
+fn tail_of<const COUNT: usize>(row: &[u8; PADDING], time_length: usize) -> [u64; COUNT] {
+    // `& 63` does not change the length. It lets the compiler drop the bounds checks.
+    std::array::from_fn(|word| digits::word(row, (time_length & 63) + word * 8))
+}
+
+/// Whether two tails agree in all the `fixed` bits.
+#[inline]
+fn agree<const COUNT: usize>(tail: &[u64; COUNT], other: &[u64], fixed: &[u64]) -> bool {
+    (0..COUNT).fold(0, |all, word| {
+        all | (tail[word] ^ other[word]) & fixed[word]
+    }) == 0
 }
 
 impl Template {
@@ -216,6 +233,7 @@ impl Template {
             fixed: [0; WORDS],
             wanted: 0,
             nets: [0; 64],
+            pin_tables: None,
         };
         for (at, &byte) in tail.iter().enumerate() {
             template.tail[at / 8] |= u64::from(byte) << (at % 8 * 8);
@@ -298,18 +316,19 @@ impl Template {
         let mut prefix = KnownPrefix::NONE;
         let mut present = levels::<COUNT>(&tail);
         let mut last_changes = 0;
+        // The first rows go to the sink, so that a template that is soon dropped makes no tables.
+        let mut lend_from = match timing {
+            Timing::Number { .. } if self.pin_tables.is_some() => at,
+            Timing::Number { .. } => at + RETRY_BYTES,
+            _ => usize::MAX,
+        };
 
         while at + length <= end {
             let Some(row) = padded[at..].first_chunk::<PADDING>() else {
                 break;
             };
-            // `& 63` does not change the length. It lets the compiler drop the bounds checks.
-            let row_tail: [u64; COUNT] =
-                std::array::from_fn(|word| digits::word(row, (format.length & 63) + word * 8));
-            let differences = (0..COUNT).fold(0, |all, word| {
-                all | (row_tail[word] ^ tail[word]) & fixed[word]
-            });
-            if differences != 0 {
+            let row_tail = tail_of::<COUNT>(row, format.length);
+            if !agree(&row_tail, &tail, &fixed) {
                 break;
             }
             let mut written = || {
@@ -329,7 +348,17 @@ impl Template {
             if sink.time(time, base + at as u64).is_break() {
                 return Break(());
             }
-            let next = levels::<COUNT>(&row_tail);
+            let mut next = levels::<COUNT>(&row_tail);
+            if at >= lend_from {
+                match self.lend_rows::<COUNT, S>(window, at..end, prefix, sink) {
+                    Some(last) => {
+                        (at, time) = last;
+                        present = self.levels_at::<COUNT>(padded, at - length);
+                        next = self.levels_at::<COUNT>(padded, at);
+                    }
+                    None => lend_from = at + RETRY_BYTES,
+                }
+            }
             last_changes = (next ^ present) & wanted;
             for bit in set_bits(last_changes) {
                 sink.bit(self.nets[bit], Level::from_bit(next >> bit & 1 == 1));
@@ -354,5 +383,75 @@ impl Template {
             *position = at;
         }
         Continue(())
+    }
+
+    fn levels_at<const COUNT: usize>(&self, padded: &[u8], row: usize) -> u64 {
+        let word = |index| digits::word(padded, row + self.format.length + index * 8);
+        levels::<COUNT>(&std::array::from_fn::<_, COUNT, _>(word))
+    }
+
+    /// Makes steps of the matching `rows`, if the sink lends its steps. The sink has only the time of the first row.
+    /// Returns the position and time of a later row, of which it then has only the time.
+    #[inline(never)]
+    fn lend_rows<const COUNT: usize, S: Sink + ?Sized>(
+        &mut self,
+        window: &Window,
+        rows: Range<usize>,
+        prefix: KnownPrefix,
+        sink: &mut S,
+    ) -> Option<(usize, Instant)> {
+        let mut last = None;
+        sink.lend_steps(&mut |writer| {
+            self.write_steps::<COUNT>(window, rows.clone(), prefix, writer);
+            last = Some(((writer.offset - window.base()) as usize, writer.time));
+        });
+        last.filter(|&(at, _)| at > rows.start)
+    }
+
+    #[inline(never)]
+    fn write_steps<const COUNT: usize>(
+        &mut self,
+        window: &Window,
+        rows: Range<usize>,
+        prefix: KnownPrefix,
+        writer: &mut StepWriter,
+    ) {
+        let Self {
+            format,
+            tail,
+            fixed,
+            wanted,
+            ..
+        } = *self;
+        let pins_at = |word: usize, byte: usize| match 8 * byte + word {
+            bit if wanted >> bit & 1 == 1 => writer.pins_of(self.nets[bit]),
+            _ => Pins::NONE,
+        };
+        let tables = self
+            .pin_tables
+            .get_or_insert_with(|| PinTables::new(COUNT, pins_at));
+        let high_in = tables.reader::<COUNT>();
+        let others = writer.high & !high_in(&[u64::MAX; COUNT]);
+        let length = format.length + self.tail_length;
+        // Cutting the text here makes one check do for two: `PADDING` bytes are left only while a whole row is left.
+        let text = &window.padded()[..rows.end - length + PADDING];
+        let end_offset = window.base() + text.len() as u64;
+        let mut rest = &text[rows.start..];
+        let Some(first) = rest.first_chunk() else {
+            return;
+        };
+        let mut high = high_in(&tail_of(first, format.length));
+        writer.extend(|_, time| {
+            rest = rest.get(length..)?;
+            let row = rest.first_chunk()?;
+            let row_tail = tail_of(row, format.length);
+            let next_time = prefix.read(row)?;
+            if !agree(&row_tail, &tail, &fixed) || next_time <= time.0 {
+                return None;
+            }
+            let closed = std::mem::replace(&mut high, high_in(&row_tail));
+            let offset = end_offset - rest.len() as u64;
+            Some((closed | others, Instant(next_time), offset))
+        });
     }
 }

@@ -4,9 +4,11 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::ops::{ControlFlow, Range};
 
 use super::ids::Ids;
+use super::plain::Effects;
 use super::{Vcd, is_space, token, token_end};
 use crate::capture::digits::KnownPrefix;
 use crate::capture::sigrok_cli::{FRAME_BEGIN, FRAME_END, second_frame_error};
+use crate::capture::step_writer::RETRY_BYTES;
 use crate::capture::window::Window;
 use crate::capture::{Ending, Flow, Net, Sink, backwards_error, instant, out_of_range_error};
 use crate::error::{Error, Result};
@@ -33,6 +35,10 @@ struct Parser<'a, S: ?Sized> {
     frame: Frame,
     /// The offset of the text being parsed.
     base: u64,
+    /// Made when the sink first lends its steps.
+    effects: Option<Effects>,
+    /// The offset from which [`Self::plain_lines`] is worth a try.
+    plain_from: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,6 +70,12 @@ enum Halt {
     NeedsMore,
 }
 
+/// What takes over from the fast loop.
+enum Next {
+    AnyToken,
+    PlainLines,
+}
+
 pub fn read<S: Sink + ?Sized>(vcd: &Vcd, mut window: Window, sink: &mut S) -> Result<Ending> {
     let mut parser = Parser {
         vcd,
@@ -74,6 +86,8 @@ pub fn read<S: Sink + ?Sized>(vcd: &Vcd, mut window: Window, sink: &mut S) -> Re
         dumping: Dumping::On,
         frame: Frame::First,
         base: 0,
+        effects: None,
+        plain_from: 0,
     };
     let mut used;
     loop {
@@ -127,8 +141,15 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
                 && self.dumping == Dumping::On
                 && self.time != NO_TIME
                 && self.frame != Frame::Later;
-            if can_use_fast_loop && self.common_tokens(padded, position, end).is_break() {
-                return Ok(Break(Halt::Stopped));
+            if can_use_fast_loop {
+                match self.common_tokens(padded, position, end) {
+                    Break(()) => return Ok(Break(Halt::Stopped)),
+                    Continue(Next::PlainLines) => {
+                        self.plain_lines(&padded[..end], position);
+                        continue;
+                    }
+                    Continue(Next::AnyToken) => {}
+                }
             }
             if *position < end
                 && let Break(halt) = self.any_token(padded, position, end)?
@@ -139,9 +160,29 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
         Ok(Continue(()))
     }
 
+    /// Makes steps of the plain lines after a timestamp, if the sink lends its steps.
+    fn plain_lines(&mut self, text: &[u8], position: &mut usize) {
+        let start = *position;
+        self.sink.lend_steps(&mut |writer| {
+            let effects = self
+                .effects
+                .get_or_insert_with(|| Effects::new(&self.vcd.ids, writer));
+            *position = effects.write_steps(text, start, self.base, self.prefix, writer);
+            self.time = writer.time.0;
+        });
+        if *position == start {
+            self.plain_from = self.base + (start + RETRY_BYTES) as u64;
+        }
+    }
+
     /// Takes timestamps, bits and vectors for as long as nothing is unusual about them.
     #[inline(never)]
-    fn common_tokens(&mut self, padded: &[u8], position: &mut usize, end: usize) -> Flow {
+    fn common_tokens(
+        &mut self,
+        padded: &[u8],
+        position: &mut usize,
+        end: usize,
+    ) -> ControlFlow<(), Next> {
         // Copies let the compiler keep these in registers across the calls to the sink.
         let ids = &self.vcd.ids;
         let prefix = self.prefix;
@@ -151,7 +192,7 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
         let text = &padded[..end + LOOKAHEAD - 1];
         let end_offset = self.base + text.len() as u64;
         let mut rest = &text[*position..];
-        let mut flow = Continue(());
+        let mut flow = Continue(Next::AnyToken);
         while let Some(next) = rest.first_chunk::<LOOKAHEAD>() {
             if next[0] & !1 == b'0' {
                 let level = Level::from_bit(next[0] & 1 == 1);
@@ -174,11 +215,13 @@ impl<S: Sink + ?Sized> Parser<'_, S> {
                     Some(value) if is_space(next[prefix.length()]) && value >= time => time = value,
                     _ => break,
                 }
-                flow = sink.time(Instant(time), end_offset - rest.len() as u64);
-                if flow.is_break() {
+                let offset = end_offset - rest.len() as u64;
+                sink.time(Instant(time), offset)?;
+                rest = &rest[prefix.length() + 1..];
+                if offset >= self.plain_from {
+                    flow = Continue(Next::PlainLines);
                     break;
                 }
-                rest = &rest[prefix.length() + 1..];
             } else if next[0] == b'b' {
                 let id_start = token_end(rest, 0) + 1;
                 if id_start + LOOKAHEAD > rest.len() {

@@ -5,6 +5,7 @@
 mod body;
 mod declarations;
 mod ids;
+mod plain;
 
 use std::ops::Range;
 
