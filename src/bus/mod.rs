@@ -2,7 +2,7 @@
 
 use crate::pins::{Levels, Pin, Pins};
 use crate::plan::Plan;
-use crate::step::{Edge, Step};
+use crate::step::{Edge, Ramp, Step};
 use crate::transport::{Event, Loss};
 
 /// One pulse of an enable, up to its fall.
@@ -32,6 +32,11 @@ impl Strobe {
     #[inline]
     pub fn is_status_read(&self) -> bool {
         self.levels.high() & Pins::ADDRESS == Pin::RW.mask()
+    }
+
+    #[inline]
+    pub fn is_data_write(&self) -> bool {
+        self.levels.high() & Pins::ADDRESS == Pin::RS.mask()
     }
 
     #[inline]
@@ -125,8 +130,32 @@ impl Bus {
         })
     }
 
+    /// Nearly every step is a digital edge of E1 alone, or of other lines alone. Those skip the tests of
+    /// [`Self::any_step`].
     #[inline(always)]
     pub fn step(&mut self, step: &Step, events: &mut impl Events) {
+        if step.ramp != Ramp::default() || !self.is_powered {
+            return self.any_step(step, events);
+        }
+        let before = self.levels;
+        let changed = before.0 ^ step.levels.0;
+        if changed == u64::from(Pin::E1.mask().0) {
+            self.levels = step.levels;
+            if step.levels.high().has(Pin::E1) {
+                self.rise(0, step);
+            } else {
+                self.fall(0, step, before, events);
+            }
+        } else if changed & !u64::from(Self::WATCHED.0) == 0 && changed != 0 {
+            self.levels = step.levels;
+            self.change(step, before, events);
+        } else {
+            self.any_step(step, events);
+        }
+    }
+
+    #[inline(never)]
+    fn any_step(&mut self, step: &Step, events: &mut impl Events) {
         let before = self.levels;
         let after = step.levels;
         let changed = before.differing(after);
@@ -168,9 +197,10 @@ impl Bus {
         pulse.levels = before;
         events.strobe(pulse, &self.data);
         pulse.previous_fall = pulse.rise.is_some().then_some(pulse.fall);
+        self.seen_low = self.seen_low | Pin::enable(controller).mask();
     }
 
-    #[inline(always)]
+    #[inline]
     fn rise(&mut self, controller: usize, step: &Step) {
         let pulse = &mut self.pulses[controller];
         let pin = Pin::enable(controller);

@@ -195,13 +195,18 @@ impl<L: Listener> Decoder<L> {
             self.close_run(index);
         }
     }
-}
 
-impl<L: Listener> Events for Decoder<L> {
+    #[inline(never)]
+    fn latch_any(&mut self, strobe: &Strobe, data: &DataLines) {
+        self.latch(strobe, data);
+    }
+
     #[inline(always)]
-    fn strobe(&mut self, strobe: &Strobe, data: &DataLines) {
+    fn latch(&mut self, strobe: &Strobe, data: &DataLines) {
         let index = strobe.controller & 1;
         let latched = Word::latched(strobe.levels, self.data_lines);
+        // Read before any call, so that the compiler knows it from the test in `strobe`.
+        let instruction_set = self.instruction_set;
         self.strobes += 1;
         self.stray_strobes += u64::from(strobe.is_stray());
         if !self.decodes {
@@ -233,7 +238,7 @@ impl<L: Listener> Events for Decoder<L> {
         if self.has_fixed_width {
             controller.interface.is_four_bit = !is_eight_bit;
         }
-        let instruction = match self.instruction_set {
+        let instruction = match instruction_set {
             InstructionSet::Hd44780 => instruction,
             set => controller.read_tables(set, instruction, word),
         };
@@ -251,8 +256,23 @@ impl<L: Listener> Events for Decoder<L> {
             expected: None,
         });
     }
+}
 
-    #[inline(always)]
+impl<L: Listener> Events for Decoder<L> {
+    /// Both branches do the same. The first gets its own copy of the decoder and the rules, from which the compiler
+    /// drops all that does not concern text.
+    #[inline(never)]
+    fn strobe(&mut self, strobe: &Strobe, data: &DataLines) {
+        let is_text = strobe.is_data_write() && !strobe.is_stray();
+        let is_hd44780 = matches!(self.instruction_set, InstructionSet::Hd44780);
+        if is_text && is_hd44780 && strobe.controller == 0 {
+            self.latch(strobe, data);
+        } else {
+            self.latch_any(strobe, data);
+        }
+    }
+
+    #[inline]
     fn change(&mut self, edge: &Edge, levels: Levels) {
         self.listener.change(edge, levels);
     }

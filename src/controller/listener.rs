@@ -36,7 +36,7 @@ pub trait Listener {
 
 /// Two listeners on one pass.
 impl<A: Listener, B: Listener> Listener for (A, B) {
-    #[inline(always)]
+    #[inline]
     fn step(&mut self, step: &Step) {
         self.0.step(step);
         self.1.step(step);

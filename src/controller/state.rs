@@ -254,6 +254,8 @@ impl State {
         self.counter = match self.counter {
             Counter::Unknown => Counter::Unknown,
             Counter::Cgram(address) => Counter::Cgram(address.wrapping_add(step) & 0x3F),
+            // Every line is a multiple of eight cells long, so most steps up need no more tests.
+            Counter::Ddram(address) if up && address % 8 != 7 => Counter::Ddram(address + 1),
             Counter::Ddram(address) => Counter::Ddram(match (self.is_two_line(), up, address) {
                 (true, true, 0x27) => 0x40,
                 (true, true, 0x67) | (false, true, 0x4F) => 0x00,

@@ -39,17 +39,17 @@ pub struct Pulse<'a> {
 
 /// A strobe, and the first change after it of lines that it relied on.
 #[derive(Clone, Copy)]
-pub struct Hold {
+pub struct Hold<'a> {
     pub controller: usize,
-    pub fall: Edge,
+    pub fall: &'a Edge,
     pub change: Edge,
 }
 
 /// One rule. It implements only the hooks that it needs, and the others cost nothing.
 ///
 /// The hooks for changes, strobes and data writes are the hot loop. There a check should compare and count, and leave
-/// the wording to a `move` closure or a `#[cold]` function. Those hooks are `#[inline(always)]`: left to itself the
-/// compiler calls them, and copies a [`Pulse`] for each call.
+/// the wording to a `move` closure or a `#[cold]` function. Those hooks are `#[inline]`. One that still shows as a
+/// function of its own in a profile is `#[inline(always)]`, since each call copies a [`Pulse`].
 #[allow(unused_variables)]
 pub trait Check: Clone {
     const FACTS: Facts;

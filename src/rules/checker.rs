@@ -24,9 +24,9 @@ struct PendingHold {
 }
 
 impl PendingHold {
-    /// Ends the hold of a group of lines, if `change` touches one that is still pending_hold.
-    #[inline(always)]
-    fn release(&mut self, group: Pins, change: &Edge) -> Option<Hold> {
+    /// Ends the hold of a group of lines, if `change` touches one that is still held.
+    #[inline]
+    fn release(&mut self, group: Pins, change: &Edge) -> Option<Hold<'_>> {
         let changed = change.pins() & self.lines & group;
         if changed.is_empty() {
             return None;
@@ -34,7 +34,7 @@ impl PendingHold {
         self.lines = self.lines & !group;
         Some(Hold {
             controller: self.controller,
-            fall: self.fall,
+            fall: &self.fall,
             change: change.on(changed),
         })
     }
@@ -124,7 +124,7 @@ impl Checker {
     }
 
     /// The data lines that the controller takes notice of in this strobe.
-    #[inline(always)]
+    #[inline]
     fn lines_in_use(&self, strobe: &Strobe, controller: &Controller) -> Pins {
         let is_instruction = !strobe.levels.high().has(Pin::RS);
         let is_narrow = controller.interface.is_four_bit
@@ -225,8 +225,9 @@ impl Listener for Checker {
         if let Some(hold) = self.pending_hold.release(Pins::ADDRESS, change) {
             call_hook!(bus, Scope::Bus, true, address_hold(&hold, plan, ledger));
         }
+        let is_read = self.pending_hold.is_read;
         if let Some(hold) = self.pending_hold.release(Pins::DATA, change) {
-            if self.pending_hold.is_read {
+            if is_read {
                 call_hook!(bus, Scope::Bus, true, read_hold(&hold, plan, ledger));
             } else {
                 call_hook!(bus, Scope::Bus, true, write_hold(&hold, plan, ledger));

@@ -143,7 +143,7 @@ impl<const IS_MAXIMUM: bool> Gauge<IS_MAXIMUM> {
         self.note_unresolved(0);
     }
 
-    #[inline(always)]
+    #[inline]
     fn note_unresolved(&mut self, value: i64) {
         if value.abs_diff(self.limit_ticks) < self.closest.abs_diff(self.limit_ticks) {
             self.closest = value;
@@ -225,7 +225,7 @@ impl<const IS_MAXIMUM: bool> Gauge<IS_MAXIMUM> {
     }
 
     /// Returns whether there is more to do than counting.
-    #[inline(always)]
+    #[inline]
     fn count(&mut self, value: i64, verdict: Verdict, ledger: &Ledger) -> bool {
         let is_wanted = match verdict {
             Verdict::Passed => {

@@ -121,7 +121,7 @@ impl Ledger {
         tally.passed = u64::from(tally.failed == 0);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn fail(&mut self, rule: Rule, describe: impl Fn() -> Finding) {
         self.tally(rule).failed += 1;
         if self.has_room(rule) {
@@ -129,7 +129,7 @@ impl Ledger {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn require(&mut self, rule: Rule, holds: bool, describe: impl Fn() -> Finding) {
         if holds {
             self.pass(rule)

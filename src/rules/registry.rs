@@ -171,7 +171,7 @@ rules! {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn runs_in<C: Check>(_: &C, scope: Scope, has_strobes: bool) -> bool {
     C::SCOPE == scope && (has_strobes || !C::NEEDS_STROBES)
 }

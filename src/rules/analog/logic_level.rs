@@ -45,7 +45,7 @@ impl Check for LogicLevel {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn strobe(&mut self, Pulse { strobe, lines, .. }: Pulse, plan: &Plan, ledger: &mut Ledger) {
         if let Some(voltages) = &self.voltages {
             judge(strobe, lines, voltages, plan, ledger);

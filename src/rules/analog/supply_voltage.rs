@@ -34,7 +34,7 @@ impl Check for SupplyVoltage {
         self.voltages = Voltages::of(observation).or(self.voltages);
     }
 
-    #[inline(always)]
+    #[inline]
     fn strobe(&mut self, Pulse { strobe, .. }: Pulse, plan: &Plan, ledger: &mut Ledger) {
         if let Some(voltages) = &self.voltages {
             judge(strobe, voltages, plan, ledger);

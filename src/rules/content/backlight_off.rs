@@ -52,7 +52,7 @@ impl Check for BacklightOff {
         (!plan.present.has(Pin::BACKLIGHT)).then_some("no backpack drives the backlight")
     }
 
-    #[inline(always)]
+    #[inline]
     fn change(&mut self, change: &Edge, levels: Levels) {
         self.levels = levels;
         if change.pins().has(Pin::BACKLIGHT) && self.first_text.is_some() {

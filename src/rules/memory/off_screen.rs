@@ -116,7 +116,7 @@ impl Check for OffScreen {
 
 impl OffScreen {
     /// Takes in the cells that are on the screen now.
-    #[inline(always)]
+    #[inline]
     fn look(&mut self, controller: usize, state: &State, plan: &Plan) {
         if self.last_view != Some((state.shift, state.is_two_line())) {
             self.look_afresh(controller, state, plan);

@@ -31,7 +31,7 @@ impl Check for BusContention {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn read_strobe(&mut self, Pulse { strobe, .. }: Pulse, _: &Plan, ledger: &mut Ledger) {
         if !self.has_two_controllers {
             return;

@@ -58,7 +58,7 @@ impl Check for BusWidth {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_strobe(&mut self, Pulse { strobe, .. }: Pulse, _: &Plan, ledger: &mut Ledger) {
         if self.switch.is_some() {
             self.read_as_whole_byte(strobe, ledger);
@@ -90,7 +90,7 @@ impl Check for BusWidth {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn data_write(&mut self, transfer: &Transfer, _: &State, plan: &Plan, ledger: &mut Ledger) {
         if self.has_eight_lines || !transfer.is_eight_bit {
             ledger.pass(Rule::BusWidth);

@@ -87,7 +87,7 @@ impl Check for NibbleMismatch {
         Self::starting(plan.start.value.is_reset)
     }
 
-    #[inline(always)]
+    #[inline]
     fn transfer(&mut self, transfer: &Transfer, _: &State, _: &Plan, ledger: &mut Ledger) {
         let access = Some(Access::of(transfer.word));
         if self.access != access {

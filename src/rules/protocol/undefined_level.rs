@@ -30,7 +30,7 @@ impl Check for UndefinedLevel {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_strobe(
         &mut self,
         Pulse { strobe, lines, .. }: Pulse,

@@ -26,7 +26,7 @@ impl Check for StrayStrobe {
         Self
     }
 
-    #[inline(always)]
+    #[inline]
     fn strobe(&mut self, _: Pulse, _: &Plan, ledger: &mut Ledger) {
         ledger.pass(Rule::StrayStrobe);
     }

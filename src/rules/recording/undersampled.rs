@@ -77,7 +77,7 @@ impl Check for Undersampled {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn change(&mut self, change: &Edge, _: Levels) {
         if self.can_miss_pulses {
             let again = self.changed & change.pins();

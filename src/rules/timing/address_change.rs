@@ -48,7 +48,7 @@ impl Check for AddressChange {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn strobe(&mut self, Pulse { strobe, rise, .. }: Pulse, plan: &Plan, ledger: &mut Ledger) {
         if !self.has_lines {
             return;
@@ -73,7 +73,7 @@ impl Check for AddressChange {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn address_hold(&mut self, hold: &Hold, _: &Plan, ledger: &mut Ledger) {
         if self.was_steady && super::may_precede_fall(hold, &self.hold) {
             let tally = ledger.tally(Rule::AddressChange);

@@ -28,7 +28,7 @@ impl Check for AddressHold {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn address_hold(&mut self, &hold: &Hold, plan: &Plan, ledger: &mut Ledger) {
         let describe = move |seen: &Measurement| super::hold_finding(&hold, seen, plan);
         self.gauge

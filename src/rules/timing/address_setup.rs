@@ -32,7 +32,7 @@ impl Check for AddressSetup {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn strobe(&mut self, Pulse { strobe, rise, .. }: Pulse, plan: &Plan, ledger: &mut Ledger) {
         if let Some(change) = &strobe.address_before {
             let describe = move |seen: &Measurement| finding(strobe, change, rise, seen, plan);

@@ -29,7 +29,7 @@ impl Check for DataHold {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_hold(&mut self, &hold: &Hold, plan: &Plan, ledger: &mut Ledger) {
         let describe = move |seen: &Measurement| super::hold_finding(&hold, seen, plan);
         self.gauge

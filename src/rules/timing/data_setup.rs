@@ -67,7 +67,7 @@ impl Check for DataSetup {
         self.last_fall = strobe.fall.time;
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_hold(&mut self, hold: &Hold, _: &Plan, _: &mut Ledger) {
         if super::may_precede_fall(hold, &self.hold) && self.has_passed {
             self.gauge.doubt();

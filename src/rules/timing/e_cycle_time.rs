@@ -29,7 +29,7 @@ impl Check for ECycleTime {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn strobe(&mut self, Pulse { strobe, rise, .. }: Pulse, plan: &Plan, ledger: &mut Ledger) {
         if let Some(previous) = &strobe.previous_rise {
             let describe = move |seen: &Measurement| finding(strobe, previous, rise, seen, plan);

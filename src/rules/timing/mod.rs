@@ -39,9 +39,9 @@ fn hold_finding(hold: &Hold, seen: &Measurement, plan: &Plan) -> Finding {
         }
     };
     let finding = Finding::new(hold.controller, message, help)
-        .label(&hold.fall, format!("{enable} falls"))
+        .label(hold.fall, format!("{enable} falls"))
         .label(&hold.change, format!("{lines} changed"))
-        .in_strobe(&hold.fall)
+        .in_strobe(hold.fall)
         .on(hold.change.pins());
     Finding {
         tolerance: plan.port_write().map(|_| HOLD_TOLERANCE),

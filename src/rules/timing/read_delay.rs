@@ -59,7 +59,7 @@ impl Check for ReadDelay {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn data_write(&mut self, transfer: &Transfer, _: &State, _: &Plan, _: &mut Ledger) {
         self.start(Execution::Data, transfer);
     }
@@ -68,7 +68,7 @@ impl Check for ReadDelay {
         self.start(Execution::Data, transfer);
     }
 
-    #[inline(always)]
+    #[inline]
     fn read_strobe(&mut self, pulse: Pulse, plan: &Plan, ledger: &mut Ledger) {
         let Pulse {
             strobe,

@@ -29,7 +29,7 @@ impl Check for ReadHold {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn read_hold(&mut self, &hold: &Hold, plan: &Plan, ledger: &mut Ledger) {
         if plan.port_write().is_none() {
             let describe = move |seen: &Measurement| finding(&hold, seen, plan);

@@ -134,7 +134,7 @@ impl Check for Busy {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn data_write(&mut self, transfer: &Transfer, _: &State, _: &Plan, _: &mut Ledger) {
         self.start(Execution::Data, transfer);
     }
@@ -189,7 +189,7 @@ impl Check for Busy {
 }
 
 impl Busy {
-    #[inline(always)]
+    #[inline]
     fn start(&mut self, execution: Execution, transfer: &Transfer) {
         self.wait = Wait {
             execution,

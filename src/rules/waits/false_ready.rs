@@ -29,7 +29,7 @@ impl Check for FalseReady {
         Self
     }
 
-    #[inline(always)]
+    #[inline]
     fn read_strobe(&mut self, pulse: Pulse, _: &Plan, ledger: &mut Ledger) {
         let strobe = pulse.strobe;
         if pulse.is_forced_low

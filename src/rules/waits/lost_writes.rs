@@ -63,7 +63,7 @@ impl LostWrites {
     }
 
     /// Compares the likely screen with the one sent, if they have stood still for long enough to be seen.
-    #[inline(always)]
+    #[inline]
     pub fn strobe(
         &mut self,
         still_since: Instant,

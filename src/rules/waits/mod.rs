@@ -57,7 +57,7 @@ impl Execution {
 }
 
 /// Whether this status strobe carries BF, and that is 0.
-#[inline(always)]
+#[inline]
 fn reads_ready(pulse: Pulse) -> bool {
     let carries_flag = pulse.controller.interface.is_between_bytes() && !pulse.is_forced_low;
     carries_flag && pulse.strobe.levels.low().has(Pin(7))
