@@ -44,6 +44,10 @@ impl Pace {
         }
     }
 
+    pub fn of_clear(&self) -> Ticks {
+        self.clear
+    }
+
     /// When the controller is next ready, after it has accepted a transfer at `fall`. `ready` is the time before that.
     #[inline]
     pub fn ready_after(

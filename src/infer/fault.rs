@@ -185,10 +185,9 @@ impl Fault {
     /// Whether a strobe could be as it is with this fault.
     pub fn allows(self, latch: &Latch) -> bool {
         let high = latch.levels.high();
-        !self.loses_bits()
-            || latch.is_stray
-            || !self.can_show_in(latch)
-            || self.on_strobe(high) == high
+        // Firmware drives RS in a read too.
+        let is_driven = self.can_show_in(latch) || self.pins().has(Pin::RS);
+        !self.loses_bits() || latch.is_stray || !is_driven || self.on_strobe(high) == high
     }
 
     /// The pins that are high at the display in one strobe, when firmware drives those in `high`.

@@ -134,6 +134,7 @@ struct Candidates<'a> {
     suspects: Suspects,
     /// The lines of four, and RS, that stand still or follow another throughout.
     still: Pins,
+    is_polled: bool,
 }
 
 impl<'a> Candidates<'a> {
@@ -149,6 +150,7 @@ impl<'a> Candidates<'a> {
             latches,
             suspects,
             still,
+            is_polled: is_polled(latches),
         }
     }
 
@@ -167,6 +169,8 @@ impl<'a> Candidates<'a> {
                 Vec::new()
             }
             Fault::Crossed(_) if !self.suspects.crossed => Vec::new(),
+            // The addresses in the replies count up, and would pass for a font table.
+            Fault::Crossed(_) if self.is_polled && fault.pins().has(Pin::RW) => Vec::new(),
             // Any nonsense goes away if it is taken for reads.
             Fault::Crossed(lanes)
                 if lanes.get(Pin::RW).is_some_and(|line| {
@@ -213,6 +217,10 @@ impl<'a> Candidates<'a> {
                     MOST_ONSET.min(ONSET + (strobes_before as f32).log2()),
                 ),
                 (period.end < latches.len(), RECOVERY),
+                (
+                    is_moving_pair(fault, &latches[period.clone()]),
+                    MOVING_STUCK_LINES,
+                ),
                 (
                     fault.pins().meets(Pins::ADDRESS) && length(&period) >= LONG_PATTERN / 2,
                     -ONE_KIND_ONLY,
@@ -274,6 +282,23 @@ impl<'a> Candidates<'a> {
 /// Whether a fault's pattern lasts long enough to be looked at, even among bytes that have all been seen before.
 pub fn has_long_pattern(fault: Fault, latches: &[Latch]) -> bool {
     fault.loses_bits() && patterns(fault, latches, LONG_PATTERN).next().is_some()
+}
+
+/// Whether two lines that are taken to be stuck low do move, in a reply or a stray strobe. A short would let them.
+fn is_moving_pair(fault: Fault, latches: &[Latch]) -> bool {
+    let mut levels = latches.iter().map(|latch| latch.levels.high());
+    matches!(fault, Fault::Stuck { lines, high } if lines.0.count_ones() == 2 && high.is_empty())
+        && levels.any(|high| fault.on_strobe(high) != high)
+}
+
+/// Whether data is written, and each byte of it alone between reads. That is a driver that polls, with R/W in place.
+fn is_polled(latches: &[Latch]) -> bool {
+    let is_data = |latch: &Latch| latch.levels.high().has(Pin::RS);
+    let mut writes = latches
+        .split(Latch::is_read)
+        .filter(|run| run.iter().any(is_data))
+        .peekable();
+    writes.peek().is_some() && writes.all(|run| run.len() <= 2 && run.iter().all(is_data))
 }
 
 fn is_often_late(latches: &[Latch]) -> bool {

@@ -1,13 +1,13 @@
 //! Makes bytes of strobes, and scores how well the strobes keep to the protocol if they are read that way.
 
-use super::model::Observed;
+use super::model::{Observed, Wait};
 use super::symbol::Novelty;
 use super::traffic::{Conditions, Latch};
 use super::weights::*;
 use crate::controller::{Fed, Instruction, Interface, Word};
 use crate::pins::Pins;
 use crate::plan::{Breaches, Phase};
-use crate::time::Instant;
+use crate::time::{Instant, Ticks};
 
 /// Where bytes begin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +39,7 @@ pub enum Breach {
 /// One controller's strobes as bytes.
 #[derive(Clone, Default)]
 pub struct Framed {
-    /// All but status reads.
+    /// The writes, and the data reads unless replies are ignored.
     pub bytes: Vec<Observed>,
     /// The last fall of each byte, status reads included.
     pub ends: Vec<Instant>,
@@ -47,6 +47,8 @@ pub struct Framed {
     pub is_four_bit: bool,
     /// What the timing and the shape of the strobes come to.
     pub bits: f32,
+    /// How many different pairs of bytes follow each other.
+    pub pairs: usize,
 }
 
 impl Framed {
@@ -81,7 +83,10 @@ struct Framer<'a> {
     framed: Framed,
     novelty: Novelty,
     ready: Instant,
-    rhythm: f32,
+    /// The last instruction that set a DDRAM address.
+    address: u16,
+    /// How many bytes have the longer pause before them, and how many have it between their halves.
+    pauses: [f32; 2],
     /// The last address that a status read gave, and a bit for each that has been credited.
     status: (Option<u8>, u128),
     /// Data has moved the address counter since that read.
@@ -103,7 +108,8 @@ pub fn frame(
         framed: Framed::default(),
         novelty: Novelty::default(),
         ready: Instant(i64::MIN),
-        rhythm: 0.0,
+        address: 0,
+        pauses: [0.0; 2],
         status: (None, 0),
         has_counted: false,
     };
@@ -112,9 +118,16 @@ pub fn frame(
         pins & Pins::DATA,
     );
 
+    if let Some(pace) = conditions.pace.filter(|_| !framer.follows_controller) {
+        framer.note_waits(pace.of_clear());
+    }
+
     let mut framed = framer.framed;
+    framed.pairs = framer.novelty.pairs();
+    let [before, within] = framer.pauses.map(|count| count + FEW_PAUSES);
+    let rhythm = RHYTHM * (before / within).log2();
     let breaches = count_breaches(framed.breaches.iter());
-    framed.bits += framer.rhythm.clamp(-MOST_RHYTHM, MOST_RHYTHM)
+    framed.bits += rhythm.clamp(-MOST_RHYTHM, MOST_RHYTHM)
         - MISMATCH * breaches.mismatches as f32
         - breach_cost(breaches.early_writes)
         - breach_cost(breaches.wide_writes);
@@ -188,8 +201,8 @@ impl Framer<'_> {
         let [start, end] = [first, last].map(|index| self.latches[index].time);
         if let Some(&before) = self.framed.ends.last().filter(|_| first != last) {
             let (between, within) = ((start - before).0, (end - start).0);
-            self.rhythm +=
-                RHYTHM * (f32::from(within < between / 2) - f32::from(between < within / 2));
+            self.pauses[0] += f32::from(within < between / 2);
+            self.pauses[1] += f32::from(between < within / 2);
         }
         self.framed.ends.push(end);
         if self.latches[last].is_stray {
@@ -205,10 +218,13 @@ impl Framer<'_> {
                 _ if self.follows_controller => {
                     pace.ready_after(instruction, word, end, self.ready)
                 }
-                // Under a fault, BF may arrive on any line, and what arrives as Clear may have been sent as anything.
-                Instruction::ReadStatus => end,
+                // Under a fault, any read may be a poll with BF on any line, and Clear may have been sent as anything.
+                _ if word.rw => end,
                 _ => pace.ready_after(Instruction::Shift, word, end, self.ready),
             };
+        }
+        if word.rw && self.conditions.ignores_replies {
+            return;
         }
         if instruction == Instruction::ReadStatus {
             return self.take_status(word);
@@ -224,12 +240,44 @@ impl Framer<'_> {
         }
         self.has_counted = word.rs;
         let bits = u16::from(word.rs) << 8 | u16::from(word.bits & word.known);
+        // Firmware that addresses every cell counts through the addresses, and the rare ones among them are no news.
+        let is_next_address =
+            matches!(bits, 0x80..=0xFF) && std::mem::replace(&mut self.address, bits) + 1 == bits;
         self.framed.bytes.push(Observed {
             bits,
             known: 0x100 | u16::from(word.known),
-            contexts: self.novelty.take(bits),
+            contexts: self.novelty.take(bits).filter(|_| !is_next_address),
             strobe: first,
+            wait: Wait::Unknown,
+            follows_gap: false,
         });
+    }
+
+    /// Compares the wait after each byte with the time that Clear takes, and with the driver's usual wait.
+    fn note_waits(&mut self, clear: Ticks) {
+        let length = 1 + usize::from(self.framed.is_four_bit);
+        // A wait that ends in a poll is the display's, and says what arrived rather than what was meant.
+        let wait = |byte: &Observed| match self.latches.get(byte.strobe + length - 1..)? {
+            [last, next, ..] if !next.is_read() => Some((next.time - last.time).0),
+            _ => None,
+        };
+        // Many drivers wait longer after every instruction than after data.
+        let usual = [0, 1].map(|rs| {
+            let alike = self.framed.bytes.iter().filter(|byte| byte.bits >> 8 == rs);
+            alike.filter_map(wait).min().unwrap_or(0)
+        });
+        for byte in &mut self.framed.bytes {
+            let usual = usual[usize::from(byte.bits >> 8)];
+            byte.wait = match wait(byte) {
+                Some(wait) if wait < clear.0 / 2 => Wait::TooShortForClear,
+                Some(wait)
+                    if wait - usual >= clear.0 / 2 && wait / LONGEST_CLEAR_WAIT <= clear.0 =>
+                {
+                    Wait::AsForClear
+                }
+                _ => Wait::Unknown,
+            };
+        }
     }
 
     fn take_status(&mut self, word: Word) {

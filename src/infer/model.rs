@@ -26,6 +26,31 @@ pub struct Observed {
     pub contexts: Option<u8>,
     /// The index of its first strobe.
     pub strobe: usize,
+    pub wait: Wait,
+    /// The bytes before it are left out, as repeats.
+    pub follows_gap: bool,
+}
+
+/// What the time up to the next write says of a byte. Drivers wait far longer after Clear and Home than otherwise.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wait {
+    Unknown,
+    TooShortForClear,
+    AsForClear,
+}
+
+impl Wait {
+    /// How much likelier this wait is after a byte of `class` than after just any byte.
+    fn odds(self, class: Class) -> f32 {
+        match (self, class) {
+            (Self::TooShortForClear, Class::ClearOrHome) => CLEAR_WITHOUT_WAIT,
+            (Self::AsForClear, Class::ClearOrHome) => CLEAR_WITH_WAIT,
+            // The wake-ups have such waits too.
+            (Self::AsForClear, Class::FunctionSet) => 1.0,
+            (Self::AsForClear, _) => OTHER_WITH_WAIT,
+            _ => 1.0,
+        }
+    }
 }
 
 /// One reading of the latest byte.
@@ -108,8 +133,9 @@ impl Model {
         }
     }
 
-    fn reading(&self, symbol: Symbol, earlier: &[Reading]) -> Reading {
+    fn reading(&self, symbol: Symbol, wait: Wait, earlier: &[Reading]) -> Reading {
         let (class, within_class) = self.symbols[usize::from(symbol.0)];
+        let within_class = within_class.map(|share| share * wait.odds(class));
         let mut share = [0.0; 4];
         let mut likeliest = (0, 0.0);
         for (index, before) in earlier.iter().enumerate() {
@@ -181,7 +207,13 @@ fn next_class(before: usize, totals: &[[f32; 4]; Class::COUNT]) -> [PerScript; C
             true => text * totals[class][2 + script] / sums[script],
             false => others * latin[class],
         };
-        [latin[class], upper[class], even(0), even(1)]
+        // In DDRAM, small codes are no rows of a glyph, however much they look like them.
+        let addresses = [Class::RowAddress, Class::OtherDdramAddress].map(|class| class as usize);
+        let is_in_ddram = addresses.contains(&before) || is_text(before);
+        match is_in_ddram && class == Class::GlyphRow as usize {
+            true => [0.0; 4],
+            false => [latin[class], upper[class], even(0), even(1)],
+        }
     })
 }
 
@@ -204,6 +236,10 @@ fn follow(
     };
     let (mut earlier, mut readings, mut sent) = (vec![start], Vec::new(), Vec::new());
     for byte in bytes {
+        if byte.follows_gap {
+            earlier.clear();
+            earlier.push(start);
+        }
         sent.clear();
         sent_as(byte, &mut sent);
         // A byte that the fault cannot have made is as good as impossible, and is context as it stands.
@@ -212,11 +248,11 @@ fn follow(
         readings.clear();
         for &bits in &sent {
             let symbol = Symbol::of(bits, is_four_bit);
-            readings.push(model.reading(symbol, &earlier));
+            readings.push(model.reading(symbol, byte.wait, &earlier));
             readings.extend(
                 symbol
                     .as_glyph_row()
-                    .map(|row| model.reading(row, &earlier)),
+                    .map(|row| model.reading(row, byte.wait, &earlier)),
             );
         }
         let total: PerScript = from_fn(|script| readings.iter().map(|one| one.share[script]).sum());
@@ -327,6 +363,8 @@ mod tests {
             known: 0x1FF,
             contexts: novelty.take(0x100 | u16::from(code)),
             strobe: 0,
+            wait: Wait::Unknown,
+            follows_gap: false,
         });
         observed.collect()
     }

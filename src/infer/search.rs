@@ -4,11 +4,12 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use super::fault::Fault;
 use super::framing::Framed;
 use super::hypothesis::Hypothesis;
 use super::model::{self, Observed, TextScore};
 use super::traffic::{Latch, Traffic};
-use super::weights::{CONVINCING, PLAUSIBLE, SURE};
+use super::weights::{CONVINCING, NEW_PAIR, PLAUSIBLE, SURE};
 
 /// What the traffic comes to under one hypothesis.
 #[derive(Clone, Copy, Default)]
@@ -118,14 +119,27 @@ impl Replay {
     const CONTEXT: usize = 3;
 
     fn new(hypothesis: &Hypothesis, traffic: &Traffic, controller: usize) -> Self {
-        let (latches, framed) = hypothesis.frame(traffic, controller);
+        let (latches, mut framed) = hypothesis.frame(traffic, controller);
+        // Repeats score nothing, so a slip that turns them into new bytes would gain by it. In truth it loses.
+        if hypothesis.fault == Some(Fault::Slip) {
+            let working = Hypothesis::working(hypothesis.lanes).filter(Hypothesis::is_four_bit);
+            let fewest = working
+                .map(|one| one.frame(traffic, controller).1.pairs)
+                .min();
+            framed.bits -= NEW_PAIR * framed.pairs.saturating_sub(fewest.unwrap_or(0)) as f32;
+        }
         let is_needed = |&(index, _): &(usize, &Observed)| {
             let mut ahead = framed.bytes[index..].iter().take(1 + Self::CONTEXT);
             ahead.any(|byte| byte.contexts.is_some())
         };
-        let evidence = framed.bytes.iter().enumerate().filter(is_needed);
+        let mut next = 0;
+        let needed = framed.bytes.iter().enumerate().filter(is_needed);
+        let evidence = needed.map(|(index, &byte)| Observed {
+            follows_gap: std::mem::replace(&mut next, index + 1) != index,
+            ..byte
+        });
         Self {
-            evidence: evidence.map(|(_, byte)| *byte).collect(),
+            evidence: evidence.collect(),
             latches,
             framed,
         }

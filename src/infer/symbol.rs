@@ -175,6 +175,7 @@ fn is_character(symbol: Symbol) -> bool {
 pub struct Novelty {
     /// A bit for each pair of bytes that has followed each other.
     pairs: Vec<u64>,
+    count: usize,
     /// For each byte, how many different ones it has followed.
     contexts: [u8; 0x200],
     last: usize,
@@ -186,6 +187,7 @@ impl Default for Novelty {
     fn default() -> Self {
         Self {
             pairs: vec![0; 0x200 * 0x200 / 64],
+            count: 0,
             contexts: [0; 0x200],
             last: 0,
             step: 0,
@@ -194,21 +196,28 @@ impl Default for Novelty {
 }
 
 impl Novelty {
+    /// How many different pairs it has taken.
+    pub fn pairs(&self) -> usize {
+        self.count
+    }
+
     /// Takes RS and DB7-0. Returns after how many other bytes this one has come, or `None` for a repeat.
     pub fn take(&mut self, bits: u16) -> Option<u8> {
         let next = usize::from(bits);
         let last = std::mem::replace(&mut self.last, next);
         let step = next.wrapping_sub(last) as u8;
-        // Even steps are as predictable as a repeat, in whichever framing. Only steps of 1 say that one is the right one.
-        if std::mem::replace(&mut self.step, step) == step && !matches!(step as i8, -1..=1) {
-            return None;
-        }
+        let is_even_step = std::mem::replace(&mut self.step, step) == step;
         let pair = last * 0x200 + next;
         let (word, bit) = (&mut self.pairs[pair / 64], 1 << (pair % 64));
         if *word & bit != 0 {
             return None;
         }
         *word |= bit;
+        self.count += 1;
+        // Even steps are as predictable as a repeat, in whichever framing. Only steps of 1 say that one is the right one.
+        if is_even_step && !matches!(step as i8, -1..=1) {
+            return None;
+        }
         let earlier = self.contexts[next];
         self.contexts[next] = earlier.saturating_add(1);
         Some(earlier)

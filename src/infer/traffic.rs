@@ -134,6 +134,8 @@ pub struct Conditions {
     pub is_wide: bool,
     /// The transport delivers whole bytes, whatever function set says.
     pub has_whole_bytes: bool,
+    /// What the display replies helps to find a wiring, but not a fault: a fault may or may not reach the replies.
+    pub ignores_replies: bool,
 }
 
 impl Conditions {
@@ -142,6 +144,7 @@ impl Conditions {
             pace: Some(Pace::nominal(plan)),
             is_wide: plan.bus_is_wide && plan.module.has_low_data_lines,
             has_whole_bytes: !plan.transport.value.traits().has_strobes,
+            ignores_replies: true,
         }
     }
 }

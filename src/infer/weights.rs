@@ -7,7 +7,7 @@
 // How sure is sure.
 
 /// A fault must lead every reading as working firmware by this much, after its own cost, for `check` to name it.
-pub const SURE: f32 = 9.0;
+pub const SURE: f32 = 11.0;
 /// This much is enough where the display is known to be wrong.
 pub const LIKELY: f32 = 3.0;
 /// The likeliest cause must lead the next by this much to be named alone.
@@ -53,9 +53,18 @@ pub const MISMATCH: f32 = 14.0;
 /// A driver that leaves out one wait leaves it out every time, so only the first breach of a kind costs much.
 pub const FIRST_BREACH: f32 = 9.0;
 pub const FURTHER_BREACH: f32 = 1.0;
-/// Drivers pause between bytes more than within them. It is one habit, so it counts only up to a limit.
-pub const RHYTHM: f32 = 1.5;
+/// Drivers pause between bytes more than within them. This is for each doubling of the ratio of the two counts, which
+/// start from a few. It is one habit, so it counts only up to a limit.
+pub const RHYTHM: f32 = 4.0;
+pub const FEW_PAUSES: f32 = 2.0;
 pub const MOST_RHYTHM: f32 = 12.0;
+/// As odds: that a driver does not wait after Clear or Home, that it waits as for them, and that it does so after
+/// another byte.
+pub const CLEAR_WITHOUT_WAIT: f32 = 0.1;
+pub const CLEAR_WITH_WAIT: f32 = 8.0;
+pub const OTHER_WITH_WAIT: f32 = 0.5;
+/// A wait of more than this many times what Clear takes is a pause between two screens.
+pub const LONGEST_CLEAR_WAIT: i64 = 8;
 /// For each new value that stays on the lines past the fall of E, up to a limit. Few other signals do that.
 pub const HELD_VALUE: f32 = 1.5;
 pub const MOST_HELD: f32 = 14.0;
@@ -96,6 +105,8 @@ pub const UNNAMED_PIN: f32 = 1.5;
 pub const STUCK: f32 = 6.0;
 /// For each line after the first, and once more for each if they are stuck at different levels.
 pub const FURTHER_STUCK_LINE: f32 = 4.5;
+/// For two that are low at every write and yet move, as shorted lines would. A pin that is left open is high.
+pub const MOVING_STUCK_LINES: f32 = 8.0;
 /// Firmware that sends only data, or only instructions, for a hundred bytes is rare. RS is then less of a surprise.
 pub const ONE_KIND_ONLY: f32 = 5.0;
 pub const SHORTED: f32 = 8.0;
@@ -111,6 +122,8 @@ pub const LOW_NIBBLE_FIRST: f32 = 7.0;
 pub const LATE_DATA: f32 = 5.0;
 /// As much as a mismatch, and a little for the choice of the strobe.
 pub const SLIP: f32 = 17.0;
+/// For each pair of bytes that is new with a slip and a repeat without it: about what a character costs to spell out.
+pub const NEW_PAIR: f32 = 5.0;
 /// For a line that never moves, in a hypothesis that only moves lines about. On four wires, each carries two bits.
 pub const STILL_CROSSED_LINE: f32 = 16.0;
 /// For a fault that begins within the capture, besides the choice of the strobe, which counts up to a limit.

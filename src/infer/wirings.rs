@@ -18,6 +18,8 @@ const MOST_CLIMBS: usize = 10;
 const MOST_ENABLES: usize = 3;
 /// Fewer strobes than the wake-ups take cannot vouch for a wiring.
 const FEWEST_STROBES: usize = 4;
+/// A data line changes at least once in this many strobes, and a lamp or a button less often.
+const LIVELY_LANE: usize = 16;
 
 /// The lanes that fall, most often first.
 pub fn busiest(traffic: &Traffic, lanes: Pins) -> Vec<Pin> {
@@ -43,6 +45,9 @@ pub fn rank_wirings(traffic: &Traffic, lanes: Pins) -> Ranking {
     let mut ranking = Ranking::default();
     for enable in busiest(traffic, lanes).into_iter().take(MOST_ENABLES) {
         let (moving, still) = usable_lanes(traffic, enable, lanes);
+        let strobes = traffic.on(enable).len();
+        let mut lively = moving.clone();
+        lively.retain(|&lane| changes(traffic, enable, Pin(lane)) * LIVELY_LANE >= strobes);
         for (data, phase) in [
             (Pins::HIGH_DATA, Phase::FourBit),
             (Pins::DATA, Phase::EightBit),
@@ -52,7 +57,10 @@ pub fn rank_wirings(traffic: &Traffic, lanes: Pins) -> Ranking {
             let lines = data.0.count_ones() as usize;
             let is_possible = |lanes: &Lanes| {
                 let is_still = |pin: Pin| lanes.get(pin).is_some_and(|lane| still.contains(&lane));
-                !is_still(Pin::RW) && data.iter().filter(|&pin| is_still(pin)).count() <= lines / 8
+                // Any text looks tidier with one of its bits left out, so a still lane may not replace a lively one.
+                let uses_all = lively.iter().all(|&lane| lanes.0.contains(&Some(lane)));
+                let most_still = if uses_all { lines / 8 } else { 0 };
+                !is_still(Pin::RW) && data.iter().filter(|&pin| is_still(pin)).count() <= most_still
             };
             if pool.len() <= lines || moving.len() + lines / 8 < lines {
                 continue;
@@ -118,6 +126,14 @@ fn unnamed(lanes: Lanes, framing: Framing) -> Hypothesis {
     Hypothesis::new(lanes, framing).costing(UNNAMED_PIN * lanes.wires().count() as f32)
 }
 
+/// How often a lane differs from one strobe of `enable` to the next.
+fn changes(traffic: &Traffic, enable: Pin, lane: Pin) -> usize {
+    let pairs = traffic.on(enable).windows(2);
+    pairs
+        .filter(|pair| pair[0].levels.differing(pair[1].levels).has(lane))
+        .count()
+}
+
 /// The lanes that differ between the strobes of `enable`, and of those that do not, one that is low and one high.
 fn usable_lanes(traffic: &Traffic, enable: Pin, lanes: Pins) -> (Vec<u8>, Vec<u8>) {
     let others = || lanes.iter().filter(move |&lane| lane != enable);
@@ -135,14 +151,7 @@ fn usable_lanes(traffic: &Traffic, enable: Pin, lanes: Pins) -> (Vec<u8>, Vec<u8
             .iter()
             .any(|latch| !latch.is_stray && latch.in_pulse.has(lane))
     };
-    let changes = |lane: Pin| {
-        traffic
-            .on(enable)
-            .windows(2)
-            .filter(|pair| pair[0].levels.differing(pair[1].levels).has(lane))
-            .count()
-    };
-    moving.sort_by_cached_key(|&lane| (changes_in_pulse(lane), changes(lane)));
+    moving.sort_by_cached_key(|&lane| (changes_in_pulse(lane), changes(traffic, enable, lane)));
     // A second enable is low at every strobe too, but it is busy in between.
     let is_idle = |lane: Pin| traffic.on(lane).len() < FEWEST_STROBES;
     let still = [false, true]

@@ -4,11 +4,14 @@
 
 mod analyzer;
 mod corpus;
+mod garbled;
 mod injected;
 mod legal;
+mod look_alikes;
 mod score;
 mod traffic;
 mod wiring;
+mod wrong_driver;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -15,7 +15,7 @@ pub struct WakeUpWait {
     unjudged: Option<[Edge; 3]>,
     /// The third wake-up, until its gap ends.
     third: Option<Edge>,
-    /// What the first strobes latch, of the capture or after a gap, up to one more than the wake-ups take.
+    /// What the first writes latch, of the capture or after a gap, up to one more than the wake-ups take.
     first_bytes: Vec<u8>,
     is_power_on_known: bool,
 }
@@ -59,7 +59,7 @@ impl Check for WakeUpWait {
         let strobe = pulse.strobe;
         let wake_ups = &pulse.controller.wake_ups;
         self.controller = strobe.controller;
-        if self.first_bytes.len() < 4 {
+        if self.first_bytes.len() < 4 && !strobe.is_read() {
             self.first_bytes
                 .push(Word::latched(strobe.levels, plan.present & Pins::DATA).bits);
         }

@@ -85,6 +85,7 @@ impl Monitor {
         // Halves that disagree explain nonsense better than its looks can.
         let has_mismatch = ledger.tally(Rule::NibbleMismatch).failed > 0;
         let is_needed = |finding: &Finding| finding.rule != Rule::GarbledText || !has_mismatch;
+        self.unproven = self.unproven.take().filter(is_needed);
         if let Some(finding) = suspected.or(self.garbled.take()).filter(is_needed) {
             ledger.fail(finding.rule, || finding.clone());
             self.unproven = None;
@@ -211,7 +212,11 @@ fn is_sure(ranking: &Ranking, window: &Window, plan: &Plan) -> bool {
 }
 
 fn is_clear(ranking: &Ranking, best: Fault) -> bool {
-    let is_other = |other: Fault| (other.rule(), other.pins()) != (best.rule(), best.pins());
+    // Two lines that hold one level may be stuck or shorted. Either way, those are the lines to look at.
+    let is_same_kind =
+        |other: Fault| other.rule() == best.rule() || other.loses_bits() && best.loses_bits();
+    // So they are if the same fault may reach one line more.
+    let is_other = |other: Fault| !(is_same_kind(other) && other.pins().covers(best.pins()));
     ranking.margin(|one, _| one.fault.is_some_and(is_other)) >= CLEAR_LEAD
 }
 

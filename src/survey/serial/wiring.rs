@@ -209,7 +209,17 @@ fn other_wirings(port: &PortTraffic) -> Vec<PortWiring> {
             let still = [false, true].map(|is_high| {
                 others().find(|bit| !varies(bit) && (port.times_high(*bit) > 2) == is_high)
             });
-            for rs in others().filter(varies).chain(still.into_iter().flatten()) {
+            // RS changes once in a byte at most. A bit that changes in most pulses is a counter's.
+            let is_steady = |&bit: &u8| {
+                let latches = port.latches(enable).iter();
+                let changes = latches.filter(|latch| latch.in_pulse.has(Pin(bit))).count();
+                3 * changes <= 2 * port.latches(enable).len()
+            };
+            for rs in others()
+                .filter(varies)
+                .chain(still.into_iter().flatten())
+                .filter(is_steady)
+            {
                 let mut wiring = data;
                 wiring.set(Pin::E1, Some(enable));
                 wiring.set(Pin::RS, Some(rs));

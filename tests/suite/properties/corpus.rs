@@ -66,7 +66,6 @@ fn every_style_of_driver_sends_the_programs_data() {
 }
 
 #[test]
-#[ignore = "the diagnosis does not meet the goals yet"]
 fn a_sample_of_the_corpus_meets_every_goal() {
     for_seeds(1, |seed| {
         let sample = Sample {
@@ -86,7 +85,6 @@ fn a_sample_of_the_corpus_meets_every_goal() {
 
 /// There are too few pieces here for the goal to allow even one that is misjudged.
 #[test]
-#[ignore = "the diagnosis still accuses some pieces"]
 fn pieces_of_working_traffic_are_never_accused_on_any_transport() {
     for_seeds(1, |seed| {
         let sample = Sample {

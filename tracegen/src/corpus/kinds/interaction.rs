@@ -164,7 +164,8 @@ pub fn entry_shift(author: &mut Author) {
     author.repeat(|author, _| {
         let (title, text) = (
             author.phrase(MESSAGES, 16),
-            author.phrase(PROSE, author.columns - 2),
+            // The text starts beyond the last column, and must end within the line's 40 cells.
+            author.phrase(PROSE, (author.columns - 2).min(40 - author.columns)),
         );
         author.clear().text(&title);
         author.at(author.columns, 1).command(0x07);
