@@ -13,7 +13,7 @@ use crate::wiring::{Candidate, Wiring};
 /// What the opening of one wiring comes to. It stays small, whatever else the lines are busy with.
 #[derive(Clone)]
 pub enum BusOpening {
-    Parallel(Opening),
+    Parallel(Box<Opening>),
     Serial(Box<SerialTraffic>),
 }
 
@@ -22,7 +22,7 @@ impl BusOpening {
         if SerialTraffic::suits(probed) {
             Self::Serial(Box::new(SerialTraffic::new(probed)))
         } else {
-            Self::Parallel(Opening::new(probed))
+            Self::Parallel(Box::new(Opening::new(probed)))
         }
     }
 

@@ -167,7 +167,7 @@ impl<'a> Survey<'a> {
         }
         let (transport, mut opening) = match opening {
             BusOpening::Parallel(opening) => {
-                (Settled::new(Transport::Parallel, wiring.basis), opening)
+                (Settled::new(Transport::Parallel, wiring.basis), *opening)
             }
             BusOpening::Serial(traffic) => {
                 traffic.settle(settings, tick, resolution.value, &mut notices)?
