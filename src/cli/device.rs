@@ -13,7 +13,7 @@ use clap::Args;
 use super::output;
 use crate::error::{Error, Result};
 use crate::pins::{Pin, Pins};
-use crate::simulator::tape::MOST_EDGES;
+use crate::simulator::recording::MOST_EDGES;
 use crate::transport::port::PortWiring;
 use circuit::Circuit;
 use i2c::{Attachment, I2cBus};

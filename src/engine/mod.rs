@@ -82,7 +82,7 @@ impl<L: Listener> Engine<L> {
         let mut changes = changes;
         for (stage, output) in &mut self.stages {
             output.clear();
-            stage.carry(changes, output);
+            stage.translate(changes, output);
             changes = output;
         }
         self.downstream.push(changes)
@@ -108,7 +108,7 @@ impl<L: Listener> Engine<L> {
         let mut changes = &Changes::default();
         for (stage, output) in &mut self.stages {
             output.clear();
-            stage.carry(changes, output);
+            stage.translate(changes, output);
             stage.finish(end, output);
             changes = output;
         }

@@ -9,15 +9,15 @@ use crate::capture::Net;
 use crate::error::Error;
 use crate::pins::Level;
 use crate::simulator::parallel::Parallel;
+use crate::simulator::recording::Recording;
 use crate::simulator::serial::{DEFAULT_I2C_RATE, FASTEST_I2C_RATE};
-use crate::simulator::tape::Tape;
 use crate::time::{Instant, Time};
 
 /// Long enough that two calls in a row make a legal pulse of E, as they do on most boards.
 const PIN_TIME: Duration = Duration::from_nanos(500);
 
 pub struct Board {
-    pub tape: Tape,
+    pub recording: Recording,
     pub pins: Parallel,
     /// By I2C address.
     pub devices: BTreeMap<u8, Target>,
@@ -32,7 +32,7 @@ pub struct Board {
 impl Default for Board {
     fn default() -> Self {
         Self {
-            tape: Tape::default(),
+            recording: Recording::default(),
             pins: Parallel::default(),
             devices: BTreeMap::new(),
             watchdog: Watchdog::default(),
@@ -73,16 +73,16 @@ impl Board {
     }
 
     pub fn wait(&mut self, time: Duration) {
-        let end = self.tape.now.0.saturating_add(nanos(time));
+        let end = self.recording.now.0.saturating_add(nanos(time));
         assert!(
             end < Instant::LIMIT,
             "lcdtrace: the driver has waited for over a century of virtual time"
         );
-        self.pins.run_until(Instant(end), &mut self.tape);
+        self.pins.run_until(Instant(end), &mut self.recording);
     }
 
     pub fn add_pin(&mut self, name: &str) -> Net {
-        let net = self.tape.line(name, false);
+        let net = self.recording.line(name, false);
         self.pins.add(net);
         net
     }
@@ -91,9 +91,9 @@ impl Board {
     pub fn write_pin(&mut self, net: Net, high: bool) {
         self.wait(self.pin_time);
         let level = Level::from_bit(high);
-        self.pins.write(&[(net, level)], &mut self.tape);
+        self.pins.write(&[(net, level)], &mut self.recording);
         if self.pins.display.take_progress() {
-            self.watchdog.note_progress(self.tape.now);
+            self.watchdog.note_progress(self.recording.now);
         }
     }
 
@@ -101,9 +101,9 @@ impl Board {
     pub fn read_pin(&mut self, net: Net) -> bool {
         self.wait(self.pin_time);
         let is_answered = self.pins.is_answering();
-        match self.watchdog.note_read(self.tape.now, 1, is_answered) {
+        match self.watchdog.note_read(self.recording.now, 1, is_answered) {
             Some(noise) => noise & 1 == 1,
-            None => self.tape.is_high(net),
+            None => self.recording.is_high(net),
         }
     }
 }

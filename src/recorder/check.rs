@@ -3,7 +3,6 @@
 use super::Recorder;
 use super::board::Board;
 use super::places::Places;
-use super::tape::Tape;
 use crate::capture::{Ending, Header};
 use crate::controller::{Controller, Listener, Transfer};
 use crate::error::{Error, Result};
@@ -12,6 +11,7 @@ use crate::pipeline::{Pipeline, Replayable, Session};
 use crate::plan::Plan;
 use crate::report::snapshot::{Collected, Collector};
 use crate::settings::Settings;
+use crate::simulator::recording::Recording;
 use crate::transport::Transport;
 use crate::verdict::Report;
 use crate::wiring::Wiring;
@@ -19,12 +19,12 @@ use crate::wiring::Wiring;
 /// What errors call a recording.
 const NAME: &str = "recording";
 
-struct Recording<'a> {
-    tape: &'a Tape,
+struct RecordedCapture<'a> {
+    recording: &'a Recording,
     header: Header,
 }
 
-impl Replayable for Recording<'_> {
+impl Replayable for RecordedCapture<'_> {
     fn name(&self) -> &str {
         NAME
     }
@@ -34,7 +34,7 @@ impl Replayable for Recording<'_> {
     }
 
     fn replay(&self, pipeline: &mut Pipeline<'_>) -> Result<Ending> {
-        let _ = self.tape.play(pipeline, |_| {});
+        let _ = self.recording.play(pipeline);
         Ok(Ending::Complete)
     }
 }
@@ -45,10 +45,10 @@ impl Recorder {
         let module = settings.module()?;
         let board = self.0.board();
         require_recording(&board).map_err(|error| error.in_file(NAME))?;
-        let tape = &board.tape;
-        let header = tape.header(&format!("recorded {}", board.assumptions()))?;
+        let recording = &board.recording;
+        let header = recording.header(&format!("recorded {}", board.assumptions()))?;
 
-        let mut session = Session::new(Recording { tape, header }, settings, module);
+        let mut session = Session::new(RecordedCapture { recording, header }, settings, module);
         let (mut report, (collector, (places, reads))) =
             session.examine_with(|plan, controllers| {
                 (
@@ -70,7 +70,7 @@ fn require_recording(board: &Board) -> Result<()> {
     if let Some(error) = board.mistake.as_ref().or(board.watchdog.error.as_ref()) {
         return Err(error.clone());
     }
-    if board.tape.is_empty() {
+    if board.recording.is_empty() {
         return Err(
             Error::new("no strobe: the driver has not moved a pin or used a bus")
                 .help("give it the handles of this recorder, and run it before the check"),

@@ -19,7 +19,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::capture::Net;
-use crate::simulator::tape;
 use board::Board;
 
 /// Records a driver on a virtual clock, for [`Options::check`](crate::Options::check) to judge.
@@ -101,7 +100,7 @@ impl Recorder {
     /// Those of `writer`.
     pub fn write_vcd(&self, writer: impl Write) -> io::Result<()> {
         let board = self.0.board();
-        board.tape.write_vcd(&board.assumptions(), writer)
+        board.recording.write_vcd(&board.assumptions(), writer)
     }
 }
 

@@ -23,8 +23,8 @@ impl Board {
             let help = format!("without the read/write bit, it is 0x{:02X}", address >> 1);
             self.mistake.get_or_insert(error.help(help));
         }
-        let now = self.tape.now;
-        let mut bus = I2cWriter::new(&mut self.tape, now, self.i2c_rate);
+        let now = self.recording.now;
+        let mut bus = I2cWriter::new(&mut self.recording, now, self.i2c_rate);
         let is_read = |operation: &i2c::Operation<'_>| matches!(operation, i2c::Operation::Read(_));
         let runs = operations.chunk_by_mut(|a, b| is_read(a) == is_read(b));
         for (index, run) in runs.enumerate() {
@@ -66,7 +66,7 @@ impl Board {
         }
         bus.stop();
         let end = bus.now;
-        self.pins.run_until(end, &mut self.tape);
+        self.pins.run_until(end, &mut self.recording);
     }
 
     /// If the driver has no pin for the latch, assume that the SPI port drives chip select itself.
@@ -80,14 +80,14 @@ impl Board {
 
     /// Chip select is the latch, which rises at the end.
     pub fn spi_transaction(&mut self, operations: &mut [spi::Operation<'_, u8>]) {
-        let latch = self.tape.line("LATCH", false);
+        let latch = self.recording.line("LATCH", false);
         self.wait(SELECT_TIME);
-        self.tape.set(latch, false);
+        self.recording.set(latch, false);
         for operation in operations {
             self.spi_operation(operation);
         }
         self.wait(SELECT_TIME);
-        self.tape.set(latch, true);
+        self.recording.set(latch, true);
     }
 
     fn spi_operation(&mut self, operation: &mut spi::Operation<'_, u8>) {
@@ -112,9 +112,9 @@ impl Board {
 
     fn shift_out(&mut self, bytes: &[u8]) {
         self.uses_spi = true;
-        let now = self.tape.now;
-        let end = draw_spi(&mut self.tape, now, DEFAULT_SPI_RATE, bytes);
-        self.pins.run_until(end, &mut self.tape);
+        let now = self.recording.now;
+        let end = draw_spi(&mut self.recording, now, DEFAULT_SPI_RATE, bytes);
+        self.pins.run_until(end, &mut self.recording);
         // A shift register cannot be read, so this write is not part of a poll.
         self.watchdog.note_progress(end);
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use super::tape::Tape;
+use super::recording::Recording;
 use crate::bus::Bus;
 use crate::controller::{Controller, Counter, Decoder, Instruction, Listener, Transfer, Word};
 use crate::datasheet::Key;
@@ -20,16 +20,16 @@ const BUSY_FLAG: u8 = 0x80;
 /// The simulated display is the default controller, just reset, with every pin wired. The module is not known here,
 /// because it is named only when the recording is checked.
 static PLAN: LazyLock<Plan> = LazyLock::new(|| {
-    let mut tape = Tape::default();
+    let mut recording = Recording::default();
     let pins = Pins::DATA | Pins::ADDRESS | Pins::ENABLES;
     for pin in pins.iter() {
-        tape.line(pin.key(pins), false);
+        recording.line(pin.key(pins), false);
     }
     let mut settings = Settings::default();
     let start = settings.set("start", "reset", Path::new(""));
     start.expect("`reset` is a start");
     let module = settings.module().expect("the default module is built in");
-    let header = tape.header("").expect("the names are short");
+    let header = recording.header("").expect("the names are short");
     let survey = Survey::of_signals(&header, "", &settings, &module);
     let (surveyed, _) = survey.finish().expect("every pin has its own name");
     surveyed.plan

@@ -10,5 +10,5 @@
 pub mod backpack;
 mod display;
 pub mod parallel;
+pub mod recording;
 pub mod serial;
-pub mod tape;

@@ -3,7 +3,7 @@
 use std::collections::btree_map::{BTreeMap, Entry};
 
 use super::display::{Answer, Display};
-use super::tape::Tape;
+use super::recording::Recording;
 use crate::capture::Net;
 use crate::pins::{Level, Levels, Pin, Pins};
 use crate::time::Instant;
@@ -56,48 +56,48 @@ impl Parallel {
     }
 
     /// Sets some of the driver's pins, all at the same instant.
-    pub fn write(&mut self, levels: &[(Net, Level)], tape: &mut Tape) {
+    pub fn write(&mut self, levels: &[(Net, Level)], recording: &mut Recording) {
         if self.wiring.is_none() {
-            let wiring = wiring_by_name(tape);
+            let wiring = wiring_by_name(recording);
             self.wires = wiring
                 .probes()
                 .map(|(pin, probe)| (pin, probe.net))
                 .collect();
             self.wiring = Some(wiring);
-            self.tell_display(tape.now);
+            self.tell_display(recording.now);
         }
         let mut changed = Pins::NONE;
         for &(net, level) in levels {
             let is_edge = self.outputs.insert(net, level) != Some(level);
-            self.record(net, tape);
+            self.record(net, recording);
             if is_edge && let Some(pin) = self.pin_of(net) {
                 changed = changed | pin.mask();
             }
         }
         if !changed.is_empty() {
-            self.tell_display(tape.now);
+            self.tell_display(recording.now);
         }
         if changed.meets(Pins::ADDRESS | Pins::ENABLES) {
-            let is_read = self.display.answer(tape.now).is_some();
+            let is_read = self.display.answer(recording.now).is_some();
             let lag = if is_read { ANSWER_DELAY } else { ANSWER_HOLD };
             let has_effect = is_read || self.is_answering();
-            self.due = has_effect.then_some(Instant(tape.now.0 + lag));
+            self.due = has_effect.then_some(Instant(recording.now.0 + lag));
         }
     }
 
     /// Moves the clock on, and records what the display does meanwhile.
     ///
     /// What is due at `end` itself waits, so that BF never clears together with a fall of E.
-    pub fn run_until(&mut self, end: Instant, tape: &mut Tape) {
+    pub fn run_until(&mut self, end: Instant, recording: &mut Recording) {
         while let Some(due) = self.due.filter(|&due| due < end) {
-            tape.now = due;
+            recording.now = due;
             self.answer = self.display.answer(due);
             self.due = self.answer.and_then(|answer| answer.changes_at);
             for &(_, net) in &self.wires {
-                self.record(net, tape);
+                self.record(net, recording);
             }
         }
-        tape.now = end;
+        recording.now = end;
     }
 
     fn output(&self, net: Net) -> Level {
@@ -110,9 +110,9 @@ impl Parallel {
     }
 
     /// Drivers do not say which way a pin points, so it counts as an input whenever the display drives it.
-    fn record(&self, net: Net, tape: &mut Tape) {
+    fn record(&self, net: Net, recording: &mut Recording) {
         let answer = self.answer_on(net).map(Level::from_bit);
-        tape.set_level_at(tape.now, net, answer.unwrap_or(self.output(net)));
+        recording.set_level_at(recording.now, net, answer.unwrap_or(self.output(net)));
     }
 
     fn tell_display(&mut self, time: Instant) {
@@ -127,9 +127,9 @@ impl Parallel {
 }
 
 /// If the names do not identify the pins, nothing is wired. Checking the recording then explains why.
-fn wiring_by_name(tape: &Tape) -> Wiring {
+fn wiring_by_name(recording: &Recording) -> Wiring {
     let others = [Pin::RS, Pin(7), Pin::RW, Pin::E2];
-    let header = tape.header("");
+    let header = recording.header("");
     let found =
         header.and_then(|header| candidates(&header, &PinMap::default(), Pin::E1, &others, false));
     let best = found.ok().and_then(|found| found.first().copied());

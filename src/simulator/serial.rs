@@ -1,6 +1,6 @@
 //! Draws I2C and SPI bytes edge by edge, as an analyzer would see them.
 
-use super::tape::Tape;
+use super::recording::Recording;
 use crate::capture::Net;
 use crate::time::Instant;
 
@@ -22,14 +22,14 @@ fn bits(byte: u8) -> impl Iterator<Item = bool> {
 }
 
 /// Draws `bytes` on SCK and MOSI in mode 0, and returns when they end.
-pub fn draw_spi(tape: &mut Tape, mut now: Instant, hertz: u32, bytes: &[u8]) -> Instant {
-    let sck = tape.line("SCK", false);
-    let mosi = tape.line("MOSI", false);
+pub fn draw_spi(recording: &mut Recording, mut now: Instant, hertz: u32, bytes: &[u8]) -> Instant {
+    let sck = recording.line("SCK", false);
+    let mosi = recording.line("MOSI", false);
     for bit in bytes.iter().copied().flat_map(bits) {
-        tape.set_at(now, mosi, bit);
+        recording.set_at(now, mosi, bit);
         for level in [true, false] {
             now.0 += part_of_bit(hertz, 2);
-            tape.set_at(now, sck, level);
+            recording.set_at(now, sck, level);
         }
     }
     now
@@ -37,7 +37,7 @@ pub fn draw_spi(tape: &mut Tape, mut now: Instant, hertz: u32, bytes: &[u8]) -> 
 
 /// Draws on SCL and SDA.
 pub struct I2cWriter<'a> {
-    tape: &'a mut Tape,
+    recording: &'a mut Recording,
     /// The end of what has been drawn.
     pub now: Instant,
     scl: Net,
@@ -46,12 +46,12 @@ pub struct I2cWriter<'a> {
 }
 
 impl<'a> I2cWriter<'a> {
-    pub fn new(tape: &'a mut Tape, now: Instant, hertz: u32) -> Self {
+    pub fn new(recording: &'a mut Recording, now: Instant, hertz: u32) -> Self {
         Self {
-            scl: tape.line("SCL", true),
-            sda: tape.line("SDA", true),
+            scl: recording.line("SCL", true),
+            sda: recording.line("SDA", true),
             quarter_bit: part_of_bit(hertz, 4),
-            tape,
+            recording,
             now,
         }
     }
@@ -85,7 +85,7 @@ impl<'a> I2cWriter<'a> {
     }
 
     fn is_in_transaction(&self) -> bool {
-        !self.tape.is_high(self.scl)
+        !self.recording.is_high(self.scl)
     }
 
     /// Sets SDA while SCL is low, and raises SCL.
@@ -96,6 +96,6 @@ impl<'a> I2cWriter<'a> {
 
     fn set_after(&mut self, quarters: i64, net: Net, high: bool) {
         self.now.0 += quarters * self.quarter_bit;
-        self.tape.set_at(self.now, net, high);
+        self.recording.set_at(self.now, net, high);
     }
 }

@@ -36,7 +36,7 @@ impl BusOpening {
     /// Goes through the backlog with the thresholds that the check will use.
     pub fn digitised(backlog: &Backlog, wiring: &Wiring, calibration: &Calibration) -> Self {
         let mut levels = Changes::default();
-        Digitiser::new(calibration).carry(&backlog.sampled(wiring, true), &mut levels);
+        Digitiser::new(calibration).translate(&backlog.sampled(wiring, true), &mut levels);
         let mut opening = Self::new(wiring.pins());
         opening.take(&levels);
         opening

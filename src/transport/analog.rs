@@ -317,7 +317,7 @@ fn enable_index(pin: Pin) -> Option<usize> {
 }
 
 impl Stage for Digitiser {
-    fn carry(&mut self, input: &Changes, output: &mut Changes) {
+    fn translate(&mut self, input: &Changes, output: &mut Changes) {
         std::mem::swap(&mut self.output, output);
         let mut voltages = input.voltages.iter().peekable();
         let mut index = 0;

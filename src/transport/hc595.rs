@@ -3,7 +3,7 @@
 use super::Traits;
 use super::chip::{Activity, Chip, Expander, Outputs, Writes};
 use super::fault::ChipFault;
-use super::serial::{Frame, FrameSink, Link, Mark, Payload};
+use super::serial::{Frame, FrameSink, Link, Payload, Position};
 use crate::pins::{Levels, Pin};
 use crate::step::Step;
 
@@ -56,7 +56,7 @@ impl Expander for Hc595 {
 pub struct Shifter {
     levels: Option<Levels>,
     /// The last edge of each of [`Self::CLOCKS`].
-    edges: [Option<Mark>; 2],
+    edges: [Option<Position>; 2],
     bits: u16,
     count: u8,
 }
@@ -75,9 +75,9 @@ impl Link for Shifter {
         let moving = rising | before.falling(step.levels);
         for (clock, edge) in Self::CLOCKS.into_iter().zip(&mut self.edges) {
             if moving.has(clock)
-                && let Some(from) = edge.replace(Mark::of(step))
+                && let Some(from) = edge.replace(Position::of(step))
             {
-                sink.clock_level(from, Mark::of(step));
+                sink.clock_level(from, Position::of(step));
             }
         }
         // Changes in one sample are taken in a driver's order: data, then the clock, then the latch.
@@ -88,7 +88,7 @@ impl Link for Shifter {
         if rising.has(Pin::LATCH) {
             // Lines that come up with the supply rise together too, but before any byte.
             if rising.has(Pin::SCK) && self.count >= 8 {
-                sink.chip_fault(Mark::of(step), ChipFault::LatchWithClock);
+                sink.chip_fault(Position::of(step), ChipFault::LatchWithClock);
             }
             sink.frame(&Frame {
                 address: None,
@@ -104,7 +104,7 @@ impl Link for Shifter {
         }
     }
 
-    fn break_off(&mut self, _: &mut impl FrameSink) {
+    fn flush_and_reset(&mut self, _: &mut impl FrameSink) {
         *self = Self::default();
     }
 }

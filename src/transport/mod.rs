@@ -38,7 +38,7 @@ use serial::{OneSample, Receiver, Serial};
 /// One translation on the way to the display's pins.
 pub trait Stage {
     /// Translates `input` and adds the result to `output`. Events keep their position among the steps.
-    fn carry(&mut self, input: &Changes, output: &mut Changes);
+    fn translate(&mut self, input: &Changes, output: &mut Changes);
 
     /// Adds the changes that were still waiting for later input. `end` is the capture's last time.
     fn finish(&mut self, _end: Option<Instant>, _output: &mut Changes) {}

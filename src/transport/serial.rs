@@ -56,20 +56,20 @@ impl Frame {
 pub trait FrameSink {
     fn frame(&mut self, frame: &Frame);
     /// A clock has held a level from one edge to the next.
-    fn clock_level(&mut self, from: Mark, to: Mark);
+    fn clock_level(&mut self, from: Position, to: Position);
     /// `address` is that of the transaction, if it has got so far.
-    fn bus_fault(&mut self, _at: Mark, _address: Option<u8>, _fault: BusFault) {}
-    fn chip_fault(&mut self, _at: Mark, _fault: ChipFault) {}
+    fn bus_fault(&mut self, _at: Position, _address: Option<u8>, _fault: BusFault) {}
+    fn chip_fault(&mut self, _at: Position, _fault: ChipFault) {}
 }
 
 /// The time of an edge, and its place in the file.
 #[derive(Clone, Copy, Default)]
-pub struct Mark {
+pub struct Position {
     pub time: Instant,
     pub offset: u64,
 }
 
-impl Mark {
+impl Position {
     pub fn of(step: &Step) -> Self {
         Self {
             time: step.time,
@@ -87,11 +87,11 @@ pub trait Link {
     fn step(&mut self, step: &Step, sink: &mut impl FrameSink);
 
     /// Passes on any pending change, and starts afresh at the next step.
-    fn break_off(&mut self, sink: &mut impl FrameSink);
+    fn flush_and_reset(&mut self, sink: &mut impl FrameSink);
 
     /// The capture is over. `end` is its last time, which may lie long after its last change.
     fn finish(&mut self, _end: Option<Instant>, sink: &mut impl FrameSink) {
-        self.break_off(sink);
+        self.flush_and_reset(sink);
     }
 }
 
@@ -248,7 +248,7 @@ struct BatchSink<'a> {
 
 impl BatchSink<'_> {
     #[cold]
-    fn narrow_level(&mut self, from: Mark, to: Mark) {
+    fn narrow_level(&mut self, from: Position, to: Position) {
         if to.time - from.time < self.one_sample.shortest {
             // A level shorter than a sample means that the lines were drawn from a table of bytes, so no pulse is lost.
             *self.one_sample = OneSample::NEVER;
@@ -267,20 +267,20 @@ impl FrameSink for BatchSink<'_> {
     }
 
     #[inline]
-    fn clock_level(&mut self, from: Mark, to: Mark) {
+    fn clock_level(&mut self, from: Position, to: Position) {
         if to.time - from.time <= self.one_sample.longest {
             self.narrow_level(from, to);
         }
     }
 
-    fn bus_fault(&mut self, at: Mark, address: Option<u8>, fault: BusFault) {
+    fn bus_fault(&mut self, at: Position, address: Option<u8>, fault: BusFault) {
         if address.is_none() || address == self.receiver.address {
             let at = at.edge();
             self.output.report(Event::BusFault { at, fault });
         }
     }
 
-    fn chip_fault(&mut self, at: Mark, fault: ChipFault) {
+    fn chip_fault(&mut self, at: Position, fault: ChipFault) {
         let at = at.edge();
         self.output.report(Event::ChipFault { at, fault });
     }
@@ -297,7 +297,7 @@ impl<L: Link> Serial<L> {
 }
 
 impl<L: Link> Stage for Serial<L> {
-    fn carry(&mut self, input: &Changes, output: &mut Changes) {
+    fn translate(&mut self, input: &Changes, output: &mut Changes) {
         let mut sink = BatchSink {
             receiver: &mut self.receiver,
             one_sample: &mut self.one_sample,
@@ -307,13 +307,13 @@ impl<L: Link> Stage for Serial<L> {
             for step in steps {
                 if sink.receiver.supply != Some(step.levels.get(Pin::VDD)) {
                     // A byte in progress is lost when the supply changes.
-                    self.link.break_off(&mut sink);
+                    self.link.flush_and_reset(&mut sink);
                     sink.receiver.follow_supply(step, sink.output);
                 }
                 self.link.step(step, &mut sink);
             }
             if let Some(Event::Gap(_)) = event {
-                self.link.break_off(&mut sink);
+                self.link.flush_and_reset(&mut sink);
                 sink.receiver.forget();
             }
             if let Some(event) = event {

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::clock::BusClock;
 use super::request::I2cRequest;
 use crate::simulator::backpack::SimulatedBackpack;
+use crate::simulator::recording::Recording;
 use crate::simulator::serial::{DEFAULT_I2C_RATE, I2cWriter};
-use crate::simulator::tape::Tape;
 use crate::time::Instant;
 use crate::transport::chip::{Chip, NO_REPLY};
 use crate::transport::expander::CHIPS;
@@ -95,7 +95,7 @@ impl I2cBus {
     pub fn apply(
         &mut self,
         request: I2cRequest,
-        tape: &mut Tape,
+        recording: &mut Recording,
     ) -> Result<Option<String>, String> {
         match request {
             I2cRequest::Rate(hertz) => self.clock.hertz = hertz,
@@ -103,36 +103,40 @@ impl I2cBus {
                 return Ok(Some(u8::from(self.was_acknowledged).to_string()));
             }
             I2cRequest::Start => {
-                self.draw(tape, |writer| writer.start())?;
+                self.draw(recording, |writer| writer.start())?;
                 self.phase = Phase::AwaitsAddress;
             }
             I2cRequest::Stop => {
-                self.draw(tape, |writer| writer.stop())?;
+                self.draw(recording, |writer| writer.stop())?;
                 self.phase = Phase::Idle;
             }
             I2cRequest::Write(bytes) => {
-                let mut writer = self.writer(tape)?;
+                let mut writer = self.writer(recording)?;
                 for byte in bytes {
                     self.write(byte, &mut writer)?;
                 }
                 self.clock.free_at = writer.now;
             }
             I2cRequest::Read { acknowledges } => {
-                let byte = self.read(tape.now)?;
-                self.draw(tape, |writer| _ = writer.byte(byte, acknowledges))?;
+                let byte = self.read(recording.now)?;
+                self.draw(recording, |writer| _ = writer.byte(byte, acknowledges))?;
                 return Ok(Some(format!("{byte:02X}")));
             }
         }
         Ok(None)
     }
 
-    fn writer<'a>(&self, tape: &'a mut Tape) -> Result<I2cWriter<'a>, String> {
-        let begin = self.clock.begin(tape.now)?;
-        Ok(I2cWriter::new(tape, begin, self.clock.hertz))
+    fn writer<'a>(&self, recording: &'a mut Recording) -> Result<I2cWriter<'a>, String> {
+        let begin = self.clock.begin(recording.now)?;
+        Ok(I2cWriter::new(recording, begin, self.clock.hertz))
     }
 
-    fn draw(&mut self, tape: &mut Tape, draw: impl FnOnce(&mut I2cWriter)) -> Result<(), String> {
-        let mut writer = self.writer(tape)?;
+    fn draw(
+        &mut self,
+        recording: &mut Recording,
+        draw: impl FnOnce(&mut I2cWriter),
+    ) -> Result<(), String> {
+        let mut writer = self.writer(recording)?;
         draw(&mut writer);
         self.clock.free_at = writer.now;
         Ok(())

@@ -86,7 +86,7 @@ impl LineActivity {
             levels.set(Pin::SDA.mask(), step.levels.get(Pin::SCL));
             link.step(&Step { levels, ..*step }, &mut log);
         }
-        link.break_off(&mut log);
+        link.flush_and_reset(&mut log);
         // Whole bytes must account for at least half of what SDA does.
         let clock_changes = log.clock_levels.len() as u64;
         if log.frames == 0 || 2 * log.frames * CHANGES_IN_A_BYTE < clock_changes {

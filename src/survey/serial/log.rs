@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::time::Ticks;
-use crate::transport::serial::{Frame, FrameSink, Mark, Payload};
+use crate::transport::serial::{Frame, FrameSink, Payload, Position};
 
 /// An initialisation and some text, even from a driver that reads and writes the port for each pin.
 const MOST_FRAMES: usize = 4_000;
@@ -121,7 +121,7 @@ impl FrameSink for Log {
         self.kept += device.frames.len();
     }
 
-    fn clock_level(&mut self, from: Mark, to: Mark) {
+    fn clock_level(&mut self, from: Position, to: Position) {
         if self.clock_levels.len() < MOST_CLOCK_LEVELS {
             self.clock_levels.push(to.time - from.time);
         }

@@ -170,7 +170,7 @@ impl SerialTraffic {
         for (steps, event) in changes.segments() {
             steps.iter().for_each(|step| self.step(step));
             if let Some(Event::Gap(_)) = event {
-                self.break_off();
+                self.flush_and_reset();
                 self.log.note_gap();
             }
         }
@@ -192,10 +192,10 @@ impl SerialTraffic {
         }
     }
 
-    fn break_off(&mut self) {
+    fn flush_and_reset(&mut self) {
         match &mut self.lines {
-            Lines::I2c(link) => link.break_off(&mut self.log),
-            Lines::Shift(link) => link.break_off(&mut self.log),
+            Lines::I2c(link) => link.flush_and_reset(&mut self.log),
+            Lines::Shift(link) => link.flush_and_reset(&mut self.log),
         }
     }
 
@@ -248,7 +248,7 @@ impl SerialTraffic {
         resolution: Resolution,
         notices: &mut Vec<Finding>,
     ) -> Result<(Settled<Transport>, Opening)> {
-        self.break_off();
+        self.flush_and_reset();
         let given = Given::of(settings);
         let chosen = self.choose(&given, tick, resolution);
         let sound = chosen

@@ -2,7 +2,7 @@
 
 mod protocol;
 
-use super::serial::{FrameSink, Link, Mark};
+use super::serial::{FrameSink, Link, Position};
 use crate::pins::Pin;
 use crate::step::Step;
 use crate::time::{Instant, Period, Ticks, Time};
@@ -16,7 +16,7 @@ pub const SPIKE: Time = Time::nanos(50);
 struct PendingChange {
     /// Empty where there is no such change.
     lines: u8,
-    at: Mark,
+    at: Position,
 }
 
 /// Decodes from the order of edges alone, so it works at any bit rate and with clock stretching.
@@ -71,7 +71,7 @@ impl Link for I2c {
         let changed = high ^ was_high;
         let fresh = PendingChange {
             lines: changed & !(self.older.lines | self.newer.lines),
-            at: Mark::of(step),
+            at: Position::of(step),
         };
         if self.older.lines == 0 {
             self.older = fresh;
@@ -88,7 +88,7 @@ impl Link for I2c {
         self.newer = left.next().unwrap_or_default();
     }
 
-    fn break_off(&mut self, sink: &mut impl FrameSink) {
+    fn flush_and_reset(&mut self, sink: &mut impl FrameSink) {
         self.finish(None, sink);
     }
 

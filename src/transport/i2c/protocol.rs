@@ -3,7 +3,7 @@
 use crate::pins::Pin;
 use crate::time::{Instant, Period, Ticks, Time};
 use crate::transport::fault::{BusFault, LineFault};
-use crate::transport::serial::{Frame, FrameSink, Mark, Payload};
+use crate::transport::serial::{Frame, FrameSink, Payload, Position};
 
 /// The two lines as bits of a byte.
 pub const SCL: u8 = 1;
@@ -33,7 +33,7 @@ enum Phase {
 struct Streak {
     lines: u8,
     changes: u64,
-    first: Mark,
+    first: Position,
 }
 
 /// How the master has ended its writes so far. Some drivers never send a stop, and their displays work.
@@ -49,14 +49,14 @@ struct Habit {
 #[derive(Clone, Default)]
 pub struct Protocol {
     pub high: u8,
-    clock_edge: Option<Mark>,
+    clock_edge: Option<Position>,
     phase: Phase,
     bits: u8,
     count: u8,
     began: Instant,
     /// [`HANG`], if the length of a tick is known.
     hang: Option<Ticks>,
-    latest: Mark,
+    latest: Position,
     streak: Streak,
     habit: Habit,
     /// The data bytes since the last start.
@@ -64,7 +64,7 @@ pub struct Protocol {
     /// How long the last byte took. Zero before the first.
     byte_time: Ticks,
     /// Where the transaction stood still and for how long, until a byte shows that it goes on.
-    stall: Option<(Mark, Ticks)>,
+    stall: Option<(Position, Ticks)>,
     /// The time of the last start or stop.
     start: Instant,
 }
@@ -78,7 +78,7 @@ impl Protocol {
     }
 
     #[inline]
-    pub fn change(&mut self, lines: u8, at: Mark, sink: &mut impl FrameSink) {
+    pub fn change(&mut self, lines: u8, at: Position, sink: &mut impl FrameSink) {
         if self
             .hang
             .is_some_and(|hang| at.time - self.latest.time > hang)
@@ -123,7 +123,7 @@ impl Protocol {
         self.count += 1;
     }
 
-    fn start_or_stop(&mut self, is_stop: bool, at: Mark, sink: &mut impl FrameSink) {
+    fn start_or_stop(&mut self, is_stop: bool, at: Position, sink: &mut impl FrameSink) {
         if let Some((since, length)) = self.stall.take() {
             let is_final = false;
             sink.bus_fault(since, self.address(), BusFault::Hang { length, is_final });
@@ -143,7 +143,7 @@ impl Protocol {
         self.start = at.time;
     }
 
-    fn acknowledge(&mut self, is_acknowledged: bool, at: Mark, sink: &mut impl FrameSink) {
+    fn acknowledge(&mut self, is_acknowledged: bool, at: Position, sink: &mut impl FrameSink) {
         let (address, payload) = match self.phase {
             Phase::Idle => return,
             Phase::Address => (self.bits >> 1, Payload::Address),

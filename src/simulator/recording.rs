@@ -29,7 +29,7 @@ struct Edge {
 
 /// The recorded lines. Times are in nanoseconds.
 #[derive(Default)]
-pub struct Tape {
+pub struct Recording {
     pub now: Instant,
     /// By net.
     lines: Vec<Line>,
@@ -37,7 +37,7 @@ pub struct Tape {
     edges: Vec<Edge>,
 }
 
-impl Tape {
+impl Recording {
     /// Finds or adds the line of this name. A new line has had its first level since time 0.
     pub fn line(&mut self, name: &str, starts_high: bool) -> Net {
         let known = self.lines.iter().position(|line| line.name == name);
@@ -103,8 +103,8 @@ impl Tape {
         Ok(header)
     }
 
-    /// Sends the edges to `sink` as a file reader would, until it stops. The caller can empty it in `after_edge`.
-    pub fn play<S: Sink>(&self, sink: &mut S, mut after_edge: impl FnMut(&mut S)) -> Flow {
+    /// Sends the edges to `sink` as a file reader would, until it stops.
+    pub fn play(&self, sink: &mut impl Sink) -> Flow {
         sink.time(Instant(0), 0)?;
         for (net, line) in (0..).zip(&self.lines) {
             sink.bit(net, line.first_level);
@@ -112,7 +112,6 @@ impl Tape {
         for edge in &self.edges {
             sink.time(edge.time, 0)?;
             sink.bit(edge.net, edge.level);
-            after_edge(sink);
         }
         sink.time(self.now, 0)
     }
