@@ -29,7 +29,7 @@ runs:
           copy=$(mktemp -d "$RUNNER_TEMP/lcdtrace-source.XXXXXX")
           cp -R "$PACKAGE/." "$copy"
           (
-            cd "$copy"
+            cd "$copy" || exit
             host=$(rustc -vV | sed -n 's/^host: //p')
             CARGO_BUILD_TARGET=$host CARGO_ENCODED_RUSTFLAGS="" "${install[@]}" .
           )
