@@ -42,6 +42,8 @@ pub struct UndefinedGlyph {
     knows_glyphs: bool,
     /// The supply was seen to come up.
     has_seen_power: bool,
+    /// An ST7032 in its second table takes the upload of a glyph for icons. That firmware does not rely on older glyphs.
+    has_written_icons: bool,
     /// The firmware uses 0x08-0x0F for its glyphs, so CR and LF may be two of them.
     uses_upper_codes: bool,
     has_text: bool,
@@ -79,6 +81,7 @@ impl Check for UndefinedGlyph {
 
     #[inline]
     fn instruction(&mut self, transfer: &Transfer, state: &State, plan: &Plan, _: &mut Ledger) {
+        self.has_written_icons |= transfer.instruction == Instruction::SetIconAddress;
         if !self.undecided.is_empty() {
             self.follow(transfer.last.time, transfer.controller, state, plan);
         }
@@ -136,6 +139,7 @@ impl UndefinedGlyph {
         Self {
             knows_glyphs: is_reset,
             has_seen_power: false,
+            has_written_icons: false,
             uses_upper_codes: false,
             has_text: false,
             view: VisibleCells::default(),
@@ -239,7 +243,7 @@ impl UndefinedGlyph {
         if self.has_text && undefined.is_empty() {
             ledger.pass(Rule::UndefinedGlyph);
         }
-        if !self.has_seen_power && !ledger.holds_boot(plan) {
+        if !self.has_seen_power && !self.has_written_icons && !ledger.holds_boot(plan) {
             let may_be_glyph = |seen: &mut SeenWrites| seen.first.meaning != Meaning::LineEnding;
             for seen in undefined.extract_if(.., may_be_glyph) {
                 let reason = "the glyph may be older than this initialisation: give --power-on";

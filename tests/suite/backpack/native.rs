@@ -129,3 +129,16 @@ fn the_second_table_is_read_on_a_parallel_bus_too() {
     assert_eq!(judge(&capture, "module=st7032").row(0), "Hello");
     assert_eq!(judge(&capture, "").row(0), "Hel");
 }
+
+#[test]
+fn a_glyph_that_goes_to_the_icons_is_never_defined() {
+    let mut i2c = instructed(
+        0x3E,
+        &[0x38, 0x39, 0x14, 0x70, 0x56, 0x6C, 0x0C, 0x01, 0x40],
+    );
+    i2c.write(0x3E, b"@\0\n\x1F\x1F\x0E\x04\0\0")
+        .write(0x3E, &[0x00, 0x80]);
+    i2c.write(0x3E, b"@Done\0").now += 2_000 * MS;
+    i2c.write(0x3E, &[0x00, 0xC0]).write(0x3E, b"@row 2");
+    judge(i2c.trace().vcd(), "module=st7032").assert_diagnosis("undefined-glyph", &[]);
+}
