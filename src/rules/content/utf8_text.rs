@@ -24,6 +24,8 @@ pub struct Utf8Text {
     /// These count only if the firmware never uses the upper half of the ROM for a script.
     likely: Sequences,
     has_native_script: bool,
+    /// Bytes that are blank in the ROM and belong to no sequence. Only firmware that sends any code at all has them.
+    stray_blanks: u64,
     has_text: bool,
 }
 
@@ -63,10 +65,16 @@ impl Check for Utf8Text {
         } else {
             self.likely
         };
-        let firsts = [self.sure.first, likely.first].into_iter().flatten();
+        let is_chance = self.stray_blanks >= self.sure.count;
+        let sure = if is_chance {
+            Sequences::default()
+        } else {
+            self.sure
+        };
+        let firsts = [sure.first, likely.first].into_iter().flatten();
         match firsts.min_by_key(|sequence| sequence.first_byte.last.time) {
             Some(first) => {
-                ledger.tally(Rule::Utf8Text).failed += self.sure.count + likely.count;
+                ledger.tally(Rule::Utf8Text).failed += sure.count + likely.count;
                 ledger.accuse(Rule::Utf8Text, first.finding(plan.glass.rom));
             }
             None if self.has_text => ledger.pass(Rule::Utf8Text),
@@ -83,6 +91,12 @@ impl Utf8Text {
         let is_head = |code: &&u8| run.codes.len() == Run::LONGEST && !code.is_ascii();
         let end = run.codes.len() - run.codes.iter().rev().take(3).take_while(is_head).count();
         let codes = &run.codes[start..end];
+        // Text that scrolls may begin with the tail of a sequence.
+        let chunks = codes
+            .utf8_chunks()
+            .skip_while(|chunk| chunk.valid().is_empty());
+        let strays = chunks.filter(|chunk| matches!(chunk.invalid(), [0x80..0xA0]));
+        self.stray_blanks += strays.count() as u64;
         if codes
             .utf8_chunks()
             .flat_map(|chunk| chunk.invalid())

@@ -129,6 +129,15 @@ mod utf8_text {
     }
 
     #[test]
+    fn random_codes_that_are_utf8_by_chance_are_not() {
+        let mut lcd = ready();
+        lcd.data(&[0x41, 0xD0, 0x9E, 0x42]);
+        judge(lcd.trace().vcd(), "").assert_diagnosis("utf8-text", &[]);
+        lcd.command(0xC0).data(&[0x43, 0x85, 0x44, 0x91, 0xF0]);
+        judge(lcd.trace().vcd(), "").assert_no_diagnosis();
+    }
+
+    #[test]
     fn the_help_has_the_code_of_this_rom() {
         let help = |text: &str, rom: &str, wanted: &str| {
             let judged = judge(ready().text(text).trace().vcd(), &format!("rom={rom}"));
