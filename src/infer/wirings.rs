@@ -79,6 +79,12 @@ pub fn rank_wirings(traffic: &Traffic, lanes: Pins) -> Ranking {
                     break;
                 }
             }
+            if let Some(&(best, _)) = peaks.best().filter(|_| data == Pins::HIGH_DATA) {
+                let orders = every_order(best.lanes).into_iter().filter(is_possible);
+                let phases = [Phase::FourBit, Phase::MidByte].map(Framing::Firmware);
+                let orders = orders.flat_map(|lanes| phases.map(|phase| unnamed(lanes, phase)));
+                peaks.extend(rank(&short, orders).into_iter().take(1));
+            }
             let peaks = rank(traffic, peaks.into_iter().map(|(peak, _)| peak));
             let polished = peaks
                 .best()
@@ -91,6 +97,21 @@ pub fn rank_wirings(traffic: &Traffic, lanes: Pins) -> Ranking {
         }
     }
     ranking
+}
+
+/// Each order of DB4-7, with RS and R/W either way round. Text that repeats much gives a wrong order a peak of its
+/// own, and on four wires there are few enough to try them all.
+fn every_order(lanes: Lanes) -> Vec<Lanes> {
+    let mut orders = vec![lanes];
+    if lanes.get(Pin::RW).is_some() {
+        orders.push(lanes.swapped(Pin::RS, Pin::RW));
+    }
+    for line in 5..8 {
+        let swaps =
+            |order: Lanes| (4..=line).map(move |other| order.swapped(Pin(line), Pin(other)));
+        orders = orders.into_iter().flat_map(swaps).collect();
+    }
+    orders
 }
 
 /// `pool` starts with the `moving` lanes, those most like control lines first.
