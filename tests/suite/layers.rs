@@ -65,9 +65,11 @@ fn no_import_points_right() {
     let mut files = sources(Path::new("src"));
     // The roots see everything, and a test may compare with what a later stage prints.
     files.retain(|path| {
-        !["src/lib.rs", "src/main.rs", "tests.rs"]
-            .iter()
-            .any(|end| path.ends_with(end))
+        let is_root = path.ends_with("src/lib.rs") || path.ends_with("src/main.rs");
+        !is_root
+            && !path
+                .iter()
+                .any(|part| part == "tests" || part == "tests.rs")
     });
     assert!(files.len() > 100);
     for path in files {
