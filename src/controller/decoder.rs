@@ -272,7 +272,7 @@ impl<L: Listener> Events for Decoder<L> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn change(&mut self, edge: &Edge, levels: Levels) {
         self.listener.change(edge, levels);
     }

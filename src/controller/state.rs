@@ -244,7 +244,7 @@ impl State {
     }
 
     /// The datasheet gives only the step from 27 to 40. The other ends are taken to close a ring.
-    #[inline]
+    #[inline(always)]
     fn move_counter(&mut self, up: bool) {
         if let (Some(lines), Counter::Ddram(address)) = (self.short_lines, self.counter) {
             self.counter = Counter::Ddram(lines.next(address, up));
