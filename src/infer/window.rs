@@ -126,7 +126,7 @@ impl Window {
             self.present & (if is_wide { Pins::DATA } else { Pins::HIGH_DATA } | Pins::ADDRESS);
         let mut patterns = Fault::all(lines);
         patterns.retain(|&fault| {
-            has_long_pattern(fault, self.latches()) && !self.searched_patterns.contains(&fault)
+            !self.searched_patterns.contains(&fault) && has_long_pattern(fault, self.latches())
         });
         self.searched_patterns.extend(&patterns);
         std::mem::replace(&mut self.searched, searched) != searched || !patterns.is_empty()
