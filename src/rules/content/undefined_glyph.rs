@@ -221,7 +221,7 @@ impl UndefinedGlyph {
             .drain(..)
             .filter(|(wrong_cell, _)| wrong_cell.is_visible())
         {
-            let is_recent = write.meaning != Meaning::LineEnding;
+            let is_recent = write.meaning != Meaning::LineEnding && !self.has_written_icons;
             count(&mut self.seen, GlyphWrite { is_recent, ..write });
         }
         // Glyphs that landed on each other are missing from their own slots, which needs no second finding.

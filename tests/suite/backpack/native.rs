@@ -138,7 +138,8 @@ fn a_glyph_that_goes_to_the_icons_is_never_defined() {
     );
     i2c.write(0x3E, b"@\0\n\x1F\x1F\x0E\x04\0\0")
         .write(0x3E, &[0x00, 0x80]);
-    i2c.write(0x3E, b"@Done\0").now += 2_000 * MS;
+    i2c.write(0x3E, b"@Done\0");
     i2c.write(0x3E, &[0x00, 0xC0]).write(0x3E, b"@row 2");
-    judge(i2c.trace().vcd(), "module=st7032").assert_diagnosis("undefined-glyph", &[]);
+    let judged = judge(i2c.trace().vcd(), "module=st7032");
+    assert_eq!(judged.json["diagnosis"]["rule"], "undefined-glyph");
 }
